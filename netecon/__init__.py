@@ -1,0 +1,91 @@
+"""Economic networks: credit, production, trade and input-output, on sparse adjacency.
+
+Everything is a `Network`: readers make one, measures take one, cascades run on one, and
+rewiring rules and models give one for each step. The row sells, lends or exports to the column.
+"""
+
+from typing import TYPE_CHECKING
+
+from netecon._lazy import lazy_names
+
+if TYPE_CHECKING:
+    from netecon import (
+        cascades,
+        centrality,
+        datasets,
+        degrees,
+        errors,
+        estimation,
+        experiments,
+        formats,
+        leontief,
+        models,
+        networks,
+        ordering,
+        plots,
+        report,
+        rewiring,
+        structure,
+    )
+    from netecon.cascades import Shock
+    from netecon.errors import NeteconError
+    from netecon.formats import read
+    from netecon.networks import (
+        CreditNetwork,
+        History,
+        InputOutputNetwork,
+        Network,
+        ProductionNetwork,
+        Run,
+        TradeNetwork,
+    )
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "CreditNetwork",
+    "History",
+    "InputOutputNetwork",
+    "NeteconError",
+    "Network",
+    "ProductionNetwork",
+    "Run",
+    "Shock",
+    "TradeNetwork",
+    "cascades",
+    "centrality",
+    "datasets",
+    "degrees",
+    "errors",
+    "estimation",
+    "experiments",
+    "formats",
+    "leontief",
+    "models",
+    "networks",
+    "ordering",
+    "plots",
+    "read",
+    "report",
+    "rewiring",
+    "structure",
+]
+
+__getattr__, __dir__ = lazy_names(
+    __name__,
+    __all__,
+    {
+        "cascades": ["Shock"],
+        "errors": ["NeteconError"],
+        "formats": ["read"],
+        "networks": [
+            "CreditNetwork",
+            "History",
+            "InputOutputNetwork",
+            "Network",
+            "ProductionNetwork",
+            "Run",
+            "TradeNetwork",
+        ],
+    },
+)

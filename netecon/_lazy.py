@@ -1,0 +1,26 @@
+"""Package attributes that are imported on first use, to keep `import netecon` quick."""
+
+from collections.abc import Callable, Mapping, Sequence
+from importlib import import_module
+from typing import Any
+
+from netecon.errors import suggest
+
+
+def lazy_names(
+    package: str, public: Sequence[str], homes: Mapping[str, Sequence[str]]
+) -> tuple[Callable[[str], Any], Callable[[], list[str]]]:
+    """A package's `__getattr__` and `__dir__`.
+
+    `homes` lists the names that each submodule provides; any other public name is a submodule.
+    """
+    home_of = {name: module for module, names in homes.items() for name in names}
+
+    def get(name: str) -> Any:
+        if name in home_of:
+            return getattr(import_module(f"{package}.{home_of[name]}"), name)
+        if name in public:
+            return import_module(f"{package}.{name}")
+        raise AttributeError(f"{package} has no attribute {name!r}. {suggest(name, public)}")
+
+    return get, lambda: sorted(public)

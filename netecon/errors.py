@@ -1,0 +1,100 @@
+"""What can go wrong, named for the situation. Every error derives from `NeteconError`."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+from itertools import islice
+from typing import Any, TypeVar
+
+__all__ = [
+    "AmbiguousFile",
+    "DataWarning",
+    "InvalidInput",
+    "MissingData",
+    "NeteconError",
+    "NeteconWarning",
+    "NotConverged",
+    "NotDefined",
+    "NotProductive",
+    "TooLarge",
+    "UnknownName",
+    "UnreadableFile",
+]
+
+Option = TypeVar("Option")
+
+
+class NeteconError(Exception):
+    """Something that the user can mend. `labels` holds the nodes at fault, if any."""
+
+    def __init__(self, message: str, *, labels: Iterable[Any] = ()) -> None:
+        super().__init__(message)
+        self.labels = tuple(labels)
+
+
+class InvalidInput(NeteconError, ValueError):
+    """Data or an argument that cannot be used as given."""
+
+
+class UnknownName(InvalidInput):
+    """A label, option or key that does not exist."""
+
+
+class MissingData(InvalidInput):
+    """The network lacks a column or table that the calculation needs."""
+
+
+class UnreadableFile(InvalidInput):
+    """A file that is absent, damaged or in no known layout."""
+
+
+class AmbiguousFile(UnreadableFile):
+    """A file that can be read in more than one way; the message names the option that chooses."""
+
+
+class NotDefined(NeteconError):
+    """The measure has no meaningful value on this network."""
+
+
+class NotProductive(NotDefined):
+    """Some nodes together use up all that they produce, so no Leontief inverse exists."""
+
+
+class NotConverged(NeteconError):
+    """An iteration stopped short of its tolerance."""
+
+
+class TooLarge(NeteconError):
+    """The request would pass a stated limit on memory, time or file size."""
+
+
+class NeteconWarning(UserWarning):
+    """The result stands, but needs care."""
+
+
+class DataWarning(NeteconWarning):
+    """The user's data was repaired; the network's `audit` keeps the record."""
+
+
+def name_some(labels: Iterable[Any], most: int = 5) -> str:
+    """The first few labels, for a message: "'a', 'b' and 3 more"."""
+    rest = iter(labels)
+    shown = ", ".join(repr(str(label)) for label in islice(rest, most))
+    others = sum(1 for _ in rest)
+    return f"{shown} and {others:,} more" if others else shown
+
+
+def suggest(name: Any, valid: Iterable[Any]) -> str:
+    """A sentence with the valid name nearest to `name`, or else the valid names."""
+    spelled = {str(option).lower(): option for option in islice(valid, 20_000)}
+    nearest = get_close_matches(str(name).lower(), spelled, n=1)
+    if nearest:
+        return f"Did you mean {str(spelled[nearest[0]])!r}?"
+    return f"Choose from {name_some(spelled.values(), 12)}." if spelled else "There are none."
+
+
+def check_choice(what: str, value: Option, valid: Iterable[Any]) -> Option:
+    """`value` if it is one of `valid`; otherwise an error with the nearest valid name."""
+    options = list(valid)
+    if value not in options:
+        raise UnknownName(f"Unknown {what} {value!r}. {suggest(value, options)}")
+    return value

@@ -1,0 +1,95 @@
+"""Matching tables to a network's labels. Order never matters; a mismatch is named."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from netecon.errors import InvalidInput, name_some
+
+
+def as_labels(labels: Any, what: str = "The network") -> pd.Index:
+    """Unique, present labels as a flat index. (region, sector) pairs become "region_sector"."""
+    index = labels if isinstance(labels, pd.Index) else pd.Index(list(labels))
+    if isinstance(index, pd.MultiIndex):
+        index = pd.Index(["_".join(map(str, parts)) for parts in index])
+    elif isinstance(index, pd.CategoricalIndex):
+        index = pd.Index(index.to_numpy())
+    if index.hasnans:
+        places = np.flatnonzero(index.isna())
+        raise InvalidInput(f"{what} has a missing label at position {name_some(places)}.")
+    if not index.is_unique:
+        twice = index[index.duplicated()].unique()
+        raise InvalidInput(f"{what} has duplicate labels: {name_some(twice)}.", labels=twice)
+    return index if index.name == "node" else index.rename("node")
+
+
+def check_same_labels(given: pd.Index, labels: pd.Index, what: str) -> None:
+    """Refuse `given` unless it holds exactly `labels`, in any order."""
+    missing, extra = labels.difference(given, sort=False), given.difference(labels, sort=False)
+    faults = [f"lacks {name_some(missing)}"] if len(missing) else []
+    faults += [f"has the unknown {name_some(extra)}"] if len(extra) else []
+    if faults:
+        hint = ""
+        if len(missing) and set(missing.astype(str)) <= set(extra.astype(str)):
+            hint = " One side has numbers and the other text."
+        raise InvalidInput(f"{what} {' and '.join(faults)}.{hint}", labels=[*missing, *extra])
+
+
+def align(table: Any, labels: pd.Index, what: str) -> Any:
+    """A Series or frame with one row for each label, in the labels' order."""
+    if table.index is labels:
+        return table.copy(deep=False)
+    if _is_unlabelled(table.index, labels):
+        return table.set_axis(labels)
+    table = table.set_axis(as_labels(table.index, what))
+    if not table.index.equals(labels):
+        check_same_labels(table.index, labels, what)
+        table = table.reindex(labels)
+    return table.set_axis(labels)
+
+
+def as_numbers(table: pd.DataFrame, what: str) -> pd.DataFrame:
+    """The table as floats, or an error that names the cells that are not finite numbers."""
+    try:
+        values = table.to_numpy(dtype=float, na_value=np.nan, copy=True)
+    except (TypeError, ValueError):
+        values = table.apply(pd.to_numeric, errors="coerce").to_numpy(float, na_value=np.nan)
+    if not np.isfinite(values).all():
+        rows, columns = np.nonzero(~np.isfinite(values))
+        cells = (
+            f"{r} / {c}" for r, c in zip(table.index[rows], table.columns[columns], strict=True)
+        )
+        raise InvalidInput(
+            f"{what} has values that are missing, infinite or not numbers at {name_some(cells)}. "
+            "Fill them in, with 0 where there is none.",
+            labels=table.index[np.unique(rows)],
+        )
+    return pd.DataFrame(values, index=table.index, columns=table.columns, copy=False)
+
+
+def node_values(values: Any, labels: pd.Index, what: str, fill: float | None = None) -> np.ndarray:
+    """One float a node, from a number, an array in node order, or a Series or dict by label.
+
+    Labels left out take `fill`, or are an error where `fill` is None.
+    """
+    if isinstance(values, Mapping):
+        values = pd.Series(dict(values))
+    if isinstance(values, pd.Series):
+        values = values.set_axis(as_labels(values.index, what))
+        if fill is not None:
+            values = values.reindex(values.index.union(labels, sort=False), fill_value=fill)
+        values = align(values, labels, what)
+    elif np.ndim(values) != 0 and np.shape(values) != (len(labels),):
+        raise InvalidInput(f"{what} has shape {np.shape(values)} for {len(labels):,} nodes.")
+    return as_numbers(pd.DataFrame({what: values}, index=labels), what).to_numpy(copy=True)[:, 0]
+
+
+def _is_unlabelled(index: pd.Index, labels: pd.Index) -> bool:
+    """A default 0, 1, 2 index means "in node order", unless the labels are numbers too."""
+    return (
+        isinstance(index, pd.RangeIndex)
+        and index.equals(pd.RangeIndex(len(labels)))
+        and not pd.api.types.is_numeric_dtype(labels)
+    )

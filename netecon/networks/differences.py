@@ -1,0 +1,147 @@
+"""Exact differences between snapshots, so that a history stores only what changed."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from netecon.networks.links import frozen, keep_links, row_of_each_link
+
+
+@dataclass(frozen=True)
+class Whole:
+    """The new value, where a difference would save nothing."""
+
+    value: Any
+
+
+@dataclass(frozen=True)
+class Cells:
+    """New values at flat positions of a matrix, a float table or a column."""
+
+    at: np.ndarray
+    values: Any
+
+
+# None means no change; a dict holds the changes of a mapping's keys or a table's columns.
+Change = Whole | Cells | dict[Any, Any] | None
+
+
+def same(old: Any, new: Any) -> bool:
+    """Whether two matrices, tables, mappings of those, or plain values are equal."""
+    if old is new:
+        return True
+    if sparse.issparse(old) and sparse.issparse(new):
+        parts = ("indptr", "indices", "data")
+        return all(np.array_equal(getattr(old, p), getattr(new, p)) for p in parts)
+    if isinstance(old, Mapping) and isinstance(new, Mapping):
+        return list(old) == list(new) and all(same(old[key], new[key]) for key in old)
+    if isinstance(old, pd.DataFrame | pd.Series):
+        return bool(old.equals(new))
+    return type(old) is type(new) and bool(old == new)
+
+
+def size_of(value: Any) -> int:
+    """The bytes in the arrays of a value or a change."""
+    if isinstance(value, Whole):
+        return size_of(value.value)
+    if isinstance(value, Cells):
+        return value.at.nbytes + value.values.nbytes
+    if isinstance(value, Mapping):
+        return sum(size_of(part) for part in value.values())
+    if sparse.issparse(value):
+        return value.data.nbytes + value.indices.nbytes + value.indptr.nbytes
+    if isinstance(value, pd.DataFrame):
+        return 8 * value.size
+    return value.nbytes if isinstance(value, pd.Series) else 0
+
+
+def difference(old: Any, new: Any) -> Change:
+    """What `restore` needs to turn `old` into `new`."""
+    if same(old, new):
+        return None
+    change: Change = None
+    if sparse.issparse(old) and sparse.issparse(new) and old.shape == new.shape:
+        change = _matrix_difference(old, new)
+    elif isinstance(old, Mapping) and isinstance(new, Mapping) and list(old) == list(new):
+        return _each_difference(old, new)
+    elif isinstance(old, pd.DataFrame) and isinstance(new, pd.DataFrame):
+        if old.index.equals(new.index) and old.dtypes.equals(new.dtypes):
+            if not _all_float(new):
+                return _each_difference(old, new)
+            change = _cell_difference(old.to_numpy().ravel(), new.to_numpy().ravel())
+    elif isinstance(old, pd.Series) and isinstance(new.dtype, np.dtype) and new.dtype != object:
+        change = _cell_difference(old.to_numpy(), new.to_numpy())
+    return change if change is not None and size_of(change) < size_of(new) else Whole(new)
+
+
+def restore(value: Any, changes: Sequence[Change]) -> Any:
+    """`value` after each of the changes in turn."""
+    pending: list[Any] = []
+    for change in changes:
+        if isinstance(change, Whole):
+            value, pending = change.value, []
+        elif change is not None:
+            pending.append(change)
+    if not pending:
+        return value
+    if isinstance(pending[0], dict):
+        result = dict(value) if isinstance(value, Mapping) else value.copy(deep=False)
+        for key in {key for change in pending for key in change}:
+            result[key] = restore(value[key], [change.get(key) for change in pending])
+        return result
+    # Reversed, so that the first occurrence of a position is its latest value.
+    at, latest = np.unique(np.concatenate([c.at for c in reversed(pending)]), return_index=True)
+    values = np.concatenate([c.values for c in reversed(pending)])[latest]
+    return _with_cells(value, at, values)
+
+
+def _all_float(table: pd.DataFrame) -> bool:
+    return bool((table.dtypes == np.float64).all())
+
+
+def _each_difference(old: Any, new: Any) -> dict[Any, Any]:
+    changes = {key: difference(old[key], new[key]) for key in new}
+    return {key: _detached(change) for key, change in changes.items() if change is not None}
+
+
+def _detached(change: Change) -> Change:
+    # A column is a view, which would keep its whole table alive.
+    if isinstance(change, Whole) and isinstance(change.value, pd.Series):
+        return Whole(change.value.copy())
+    return change
+
+
+def _cell_difference(old: np.ndarray, new: np.ndarray) -> Cells:
+    at = np.flatnonzero((old != new) & ~(pd.isna(old) & pd.isna(new)))
+    return Cells(at, new[at])
+
+
+def _flat_positions(matrix: sparse.csr_array) -> np.ndarray:
+    return row_of_each_link(matrix).astype(np.int64) * matrix.shape[1] + matrix.indices
+
+
+def _matrix_difference(old: sparse.csr_array, new: sparse.csr_array) -> Cells | None:
+    changed = old != new
+    if 16 * changed.nnz >= size_of(new):
+        return None
+    return Cells(_flat_positions(changed), new[row_of_each_link(changed), changed.indices])
+
+
+def _with_cells(value: Any, at: np.ndarray, values: np.ndarray) -> Any:
+    if sparse.issparse(value):
+        positions = _flat_positions(value)
+        slot = np.searchsorted(positions, at)
+        inside = slot < len(positions)
+        untouched = np.ones(len(positions), dtype=bool)
+        untouched[slot[inside][positions[slot[inside]] == at[inside]]] = False
+        fresh = sparse.csr_array((values, np.divmod(at, value.shape[1])), shape=value.shape)
+        return frozen(keep_links(value, untouched) + fresh)
+    cells = value.to_numpy().flatten()
+    cells[at] = values
+    if isinstance(value, pd.Series):
+        return pd.Series(cells, index=value.index, name=value.name)
+    return pd.DataFrame(cells.reshape(value.shape), index=value.index, columns=value.columns)

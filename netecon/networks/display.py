@@ -1,0 +1,46 @@
+"""How a network shows itself in a terminal and in a notebook."""
+
+from html import escape
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from netecon.errors import name_some
+
+if TYPE_CHECKING:
+    from netecon.networks.network import Network
+
+
+def _title(net: "Network") -> str:
+    words = [type(net).__name__, repr(net.name) if net.name else "", "(synthetic)" * net.synthetic]
+    return " ".join(filter(None, words))
+
+
+def _facts(net: "Network") -> dict[str, str]:
+    total = (
+        f"{net.total_weight:,.0f}" if abs(net.total_weight) >= 1e3 else f"{net.total_weight:.4g}"
+    )
+    largest = np.argsort(-net.adjacency.sum(axis=1), kind="stable")[:3]
+    repairs = sum(finding.repaired for finding in net.audit)
+    facts = {
+        "size": f"{net.n_nodes:,} nodes, {net.n_links:,} links",
+        "total flow": f"{total} {net.unit or ''}".strip(),
+        "largest outflows": name_some(net.labels[largest]),
+        "node columns": ", ".join(map(str, net.nodes.columns)),
+        "audit": f"{len(net.audit) - repairs} noted, {repairs} repaired" if net.audit else "",
+    }
+    return {name: fact for name, fact in facts.items() if fact}
+
+
+def as_text(net: "Network") -> str:
+    lines = (f"  {name + ':':<18}{fact}" for name, fact in _facts(net).items())
+    return "\n".join([_title(net), *lines])
+
+
+def as_html(net: "Network") -> str:
+    cell = 'style="text-align:left"'
+    rows = "".join(
+        f"<tr><th {cell}>{name}</th><td {cell}>{escape(fact)}</td></tr>"
+        for name, fact in _facts(net).items()
+    )
+    return f"<div><strong>{escape(_title(net))}</strong><table>{rows}</table></div>"

@@ -1,0 +1,379 @@
+"""`InputOutputNetwork`: a national or world input-output table."""
+
+from collections.abc import Mapping
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from netecon.errors import InvalidInput, MissingData, check_choice, name_some
+from netecon.networks import links, pymrio_bridge, supply_use
+from netecon.networks.alignment import align, as_labels, as_numbers, node_values
+from netecon.networks.audit import Finding, note
+from netecon.networks.network import Network
+from netecon.networks.trade import TradeNetwork
+
+USE = ["region", "category"]
+# The region of a final use whose destination is not known.
+NOWHERE = ""
+
+
+class InputOutputNetwork(Network):
+    """Intermediate sales between industries, with final demand.
+
+    Output is always intermediate plus final sales, so that the accounts hold exactly; a
+    published total is kept as `stated_output`, and its gap is audited. Node columns: `sector`;
+    `region` in a world table; and optionally `sector_name`, `value_added`, `taxes`, `imports`.
+
+    >>> flows = pd.DataFrame([[150, 500], [200, 100]], index=["a", "b"], columns=["a", "b"])
+    >>> InputOutputNetwork.from_tables(flows, pd.Series({"b": 1700, "a": 350})).output.tolist()
+    [1000.0, 2000.0]
+    """
+
+    kind = "input-output"
+    _negative = "keep"
+    _amounts = ("value_added", "taxes", "imports", "stated_output")
+    _table_names = ("final_demand", "satellites")
+
+    @classmethod
+    def from_tables(
+        cls,
+        intermediate: pd.DataFrame,
+        final_demand: Any = None,
+        *,
+        output: Any = None,
+        value_added: Any = None,
+        satellites: pd.DataFrame | None = None,
+        nodes: pd.DataFrame | None = None,
+        **options: Any,
+    ) -> Self:
+        """From labelled tables, matched by label: "AUS_A01", (region, sector) or a plain sector.
+
+        `final_demand` is a Series, or a frame with a column for each use: "AUS_HFCE",
+        (region, category), a region or a category. Without it, it is `output` less intermediate
+        sales. `satellites` has a column for each account, such as emissions or jobs.
+        """
+        links.require_columns(intermediate, what="The intermediate table")
+        labels = as_labels(intermediate.index, "The intermediate table")
+        table = (
+            pd.DataFrame(index=labels) if nodes is None else align(nodes, labels, "The node table")
+        )
+        if intermediate.index.nlevels == 2:
+            for level, column in enumerate(["region", "sector"]):
+                table[column] = intermediate.index.get_level_values(level)
+        for column, values in (("stated_output", output), ("value_added", value_added)):
+            if values is not None:
+                values = values.squeeze(axis=1) if isinstance(values, pd.DataFrame) else values
+                table[column] = node_values(values, labels, column)
+        if final_demand is None and output is None:
+            raise MissingData("An input-output table needs final_demand or output.")
+        return cls(
+            intermediate, None, table, final_demand=final_demand, satellites=satellites, **options
+        )
+
+    @classmethod
+    def from_supply_use(
+        cls,
+        supply: pd.DataFrame,
+        use: pd.DataFrame,
+        final_demand: Any = None,
+        *,
+        imports: Any = None,
+        **options: Any,
+    ) -> Self:
+        """The industry-by-industry table of supply and use tables, both product by industry.
+
+        Each use of a product is split between the industries that make it, and `imports` (by
+        product), in proportion to their supply. Industry output is kept exactly.
+        """
+        tables = supply_use.symmetric_tables(supply, use, final_demand, imports)
+        tables["audit"] = [*options.pop("audit", ()), *tables["audit"]]
+        return cls.from_tables(**tables | options)
+
+    @classmethod
+    def from_pymrio(cls, system: Any, **options: Any) -> Self:
+        """From a `pymrio.IOSystem`, with its extensions as satellite accounts."""
+        return cls.from_tables(**pymrio_bridge.tables_of(system) | options)
+
+    def to_pymrio(self) -> Any:
+        """A `pymrio.IOSystem` with Z, Y and the satellite accounts. Needs pymrio."""
+        return pymrio_bridge.system_of(self)
+
+    @property
+    def has_output(self) -> bool:
+        """Whether the table has final demand, and so output."""
+        return self._tables["final_demand"].shape[1] > 0
+
+    @property
+    def final_demand(self) -> pd.DataFrame:
+        """Final sales, with a column for each (region, category) of use."""
+        return self._tables["final_demand"].copy(deep=False)
+
+    @property
+    def satellites(self) -> pd.DataFrame:
+        """Emissions, jobs and other accounts: a row a node, a column an account."""
+        return self._tables["satellites"].copy(deep=False)
+
+    @property
+    def final_sales(self) -> pd.Series:
+        """Each node's total final demand."""
+        if not self.has_output:
+            raise MissingData(
+                "This table has no final demand, so its output is unknown. Build it with "
+                "InputOutputNetwork.from_tables(intermediate, final_demand), or give a node "
+                "table with the column 'output'."
+            )
+        return self._series(self._tables["final_demand"].to_numpy().sum(axis=1), "final_sales")
+
+    @property
+    def output(self) -> pd.Series:
+        """Intermediate plus final sales."""
+        total = self._cached("output", lambda: self.final_sales + self._links.sum(axis=1))
+        return total.rename("output")
+
+    @property
+    def primary_inputs(self) -> pd.Series:
+        """Output less intermediate purchases: value added, product taxes and outside inputs."""
+        return (self.output - self._links.sum(axis=0)).rename("primary_inputs")
+
+    @property
+    def value_added(self) -> pd.Series:
+        """The `value_added` column, or else primary inputs less any `taxes` and `imports`."""
+        if "value_added" in self._nodes:
+            return self._nodes["value_added"]
+        rest = self.primary_inputs - self._amount("taxes") - self._amount("imports")
+        return rest.rename("value_added")
+
+    @property
+    def regions(self) -> pd.Index:
+        """The regions in order of appearance; empty for a national table."""
+        return pd.Index(
+            self._nodes["region"].unique() if "region" in self._nodes else [], name="region"
+        )
+
+    @property
+    def sectors(self) -> pd.Index:
+        """The sectors in order of appearance."""
+        return pd.Index(self._nodes["sector"].unique(), name="sector")
+
+    def final_demand_by_region(self) -> pd.DataFrame:
+        """Final sales of each node (row) to each of the table's regions (column)."""
+        self.column("region", "Final demand by destination")
+        demand = self._tables["final_demand"]
+        destination = self.regions.get_indexer(demand.columns.get_level_values("region"))
+        if (destination < 0).any() or not self.has_output:
+            unplaced = (f"{r} {c}".strip() for r, c in demand.columns[destination < 0])
+            raise MissingData(
+                "This needs final demand by destination, in columns such as 'AUS_HFCE'. "
+                f"Without a region of the table: {name_some(unplaced) or 'all of it'}."
+            )
+        totals = demand.to_numpy() @ np.eye(len(self.regions))[destination]
+        return pd.DataFrame(totals, index=self.labels, columns=self.regions)
+
+    def trade_network(self, use: str = "total") -> TradeNetwork:
+        """Trade between regions in "intermediate" or "final" goods, or in "total".
+
+        Each selling sector is a layer.
+        """
+        check_choice("use", use, ["total", "intermediate", "final"])
+        region = self.regions.get_indexer(self.column("region", "A trade network"))
+        member = np.eye(len(self.regions))[region]
+        sales = np.zeros_like(member)
+        if use != "final":
+            sales += self._links @ member
+        if use != "intermediate":
+            sales += self.final_demand_by_region().to_numpy()
+        sector = self._nodes["sector"].to_numpy()
+        layers = {name: member[sector == name].T @ sales[sector == name] for name in self.sectors}
+        return TradeNetwork(
+            member.T @ sales, self.regions, layers=layers, negative="keep", **self._about
+        )
+
+    def aggregate(
+        self,
+        by: Any = None,
+        *,
+        regions: Mapping[Any, Any] | None = None,
+        sectors: Mapping[Any, Any] | None = None,
+        how: Mapping[str, Any] | None = None,
+    ) -> Self:
+        """Merge nodes as `Network.aggregate` does, or by mappings of `regions` and `sectors`.
+
+        Each mapping covers all regions, or all sectors. Destinations of final demand follow.
+        """
+        if (by is None) == (regions is None and sectors is None):
+            raise InvalidInput("Aggregate either by groups of nodes, or by regions and sectors.")
+        renamed = self
+        if by is None:
+            renamed = self._renamed({"region": regions, "sector": sectors})
+            by = renamed._nodes["sector"].astype(str)
+            if "region" in renamed._nodes:
+                by = renamed._nodes["region"].astype(str) + "_" + by
+        return Network.aggregate(renamed, by, how=how)
+
+    def _renamed(self, mappings: dict[str, Mapping[Any, Any] | None]) -> Self:
+        nodes, demand = self.nodes, self.final_demand
+        for column, mapping in mappings.items():
+            if mapping is not None:
+                mapping = dict(mapping)
+                unmapped = [name for name in self.column(column).unique() if name not in mapping]
+                if unmapped:
+                    message = f"No group is given for the {column} {name_some(unmapped)}."
+                    raise InvalidInput(message, labels=unmapped)
+                nodes[column] = nodes[column].map(mapping)
+                if column == "region":
+                    demand = _merge_destinations(demand, mapping)
+        return self.replace(nodes=nodes, final_demand=demand)
+
+    def _regrouped_tables(self, member: sparse.csr_array, labels: pd.Index) -> dict[str, Any]:
+        tables = {
+            name: pd.DataFrame(member @ table.to_numpy(), index=labels, columns=table.columns)
+            for name, table in self._tables.items()
+        }
+        if "region" in self._nodes and member.nnz == self.n_nodes:
+            # Where whole regions merge into a node, that node is the new destination.
+            group = labels[member.tocsc().indices]
+            homes = pd.Series(group).groupby(self._nodes["region"].to_numpy())
+            if (homes.nunique() == 1).all() and len(labels) < len(self.regions):
+                tables["final_demand"] = _merge_destinations(
+                    tables["final_demand"], homes.first().to_dict()
+                )
+        return tables
+
+    def _move_outside(
+        self,
+        nodes: pd.DataFrame,
+        tables: dict[str, Any],
+        kept: sparse.csr_array,
+        sold: np.ndarray,
+        bought: np.ndarray,
+    ) -> tuple[pd.DataFrame, dict[str, Any]]:
+        if self.has_output and (sold.any() or bought.any()):
+            demand = tables["final_demand"].copy()
+            outside = (NOWHERE, "outside")
+            demand[outside] = demand.get(outside, 0.0) + sold
+            tables["final_demand"] = demand
+            nodes["imports"] = nodes.get("imports", 0.0) + bought
+        return nodes, tables
+
+    def _check_economics(self) -> list[Finding]:
+        demand = self._tables["final_demand"]
+        demand = _node_table(demand, self.labels, "final demand")
+        self._name_regions_and_sectors(demand.columns)
+        if "output" in self._nodes:
+            stated = as_numbers(self._nodes[["output"]], "The node table")
+            self._nodes = self._nodes.assign(stated_output=stated["output"]).drop(columns="output")
+        if demand.shape[1] == 0 and "stated_output" in self._nodes:
+            rest = self._nodes["stated_output"] - self._links.sum(axis=1)
+            demand = rest.to_frame("final demand")
+        self._tables = {
+            "final_demand": demand.set_axis(_uses(demand.columns, self.regions), axis="columns"),
+            "satellites": _node_table(self._tables["satellites"], self.labels, "satellite"),
+        }
+        return self._audit_accounts() if self.has_output else []
+
+    def _name_regions_and_sectors(self, uses: pd.Index) -> None:
+        """Read "AUS_A01" as region and sector where the labels show a world table."""
+        nodes = self._nodes
+        if "sector" not in nodes and "region" not in nodes:
+            parts = [str(label).partition("_") for label in self.labels]
+            regions, sectors = [part[0] for part in parts], [part[2] for part in parts]
+            destinations = {
+                str(use[0] if isinstance(use, tuple) else use).partition("_")[0] for use in uses
+            }
+            shared = len(set(sectors)) < len(sectors) and len(set(regions)) > 1
+            if all(sectors) and (shared or set(regions) <= destinations):
+                nodes["region"], nodes["sector"] = regions, sectors
+            elif uses.nlevels == 2 and set(self.labels) == set(uses.get_level_values(0)):
+                nodes["region"] = self.labels
+        if "sector" not in nodes:
+            nodes["sector"] = (
+                "all" if "region" in nodes and nodes["region"].is_unique else self.labels
+            )
+
+    def _audit_accounts(self) -> list[Finding]:
+        output, primary = self.output.to_numpy(), self.primary_inputs.to_numpy()
+        scale = np.abs(output).sum()
+        slack = 1e-9 * np.abs(output)
+        checks = {
+            "no-output": (output <= 0, "have no positive output; their coefficients are zero"),
+            "negative-final-sales": (
+                self.final_sales.to_numpy() < -slack,
+                "have negative total final demand",
+            ),
+            "negative-value-added": (
+                (primary < -slack) & (output > 0),
+                "buy more than they produce",
+            ),
+        }
+        findings = [
+            note(code, f"{at.sum():,} nodes {words}.", self.labels[at])
+            for code, (at, words) in checks.items()
+            if at.any()
+        ]
+        gaps = {}
+        if "stated_output" in self._nodes:
+            gaps["Sales differ from the stated output"] = self._amount("stated_output") - output
+        if "value_added" in self._nodes:
+            stated = self._amount("value_added") + self._amount("taxes") + self._amount("imports")
+            gaps["Inputs plus value added differ from sales"] = stated - primary
+        for words, gap in gaps.items():
+            size = np.abs(gap)
+            off = np.flatnonzero(size > 1e-6 * np.abs(output) + 1e-12 * scale)
+            if len(off) and scale:
+                message = (
+                    f"{words} at {len(off):,} nodes, by at most {size.max():,.4g} and by "
+                    f"{size.sum() / scale:.3%} of output in all. Sales are used as output."
+                )
+                findings.append(
+                    note(
+                        "imbalance",
+                        message,
+                        self.labels[off[np.argsort(-size[off], kind="stable")]],
+                    )
+                )
+        return findings
+
+
+def _node_table(table: Any, labels: pd.Index, what: str) -> pd.DataFrame:
+    if table is None:
+        return pd.DataFrame(
+            np.empty((len(labels), 0)), index=labels, columns=pd.Index([], dtype="str")
+        )
+    if isinstance(table, Mapping) and not any(np.ndim(value) for value in table.values()):
+        table = pd.Series(table)
+    if isinstance(table, pd.Series):
+        table = table.to_frame(what if table.name is None else table.name)
+    elif isinstance(table, list | tuple | np.ndarray):
+        if len(table) != len(labels):
+            raise InvalidInput(
+                f"The {what} table has {len(table):,} rows for {len(labels):,} nodes."
+            )
+        table = pd.DataFrame({what: table} if np.ndim(table) == 1 else table, index=labels)
+    table = align(pd.DataFrame(table), labels, f"The {what} table")
+    if not table.columns.is_unique:
+        twice = table.columns[table.columns.duplicated()]
+        raise InvalidInput(f"The {what} table has duplicate columns: {name_some(twice)}.")
+    return as_numbers(table, f"The {what} table")
+
+
+def _uses(columns: pd.Index, regions: pd.Index) -> pd.MultiIndex:
+    """Columns of final demand as (region, category)."""
+    if columns.nlevels == 2:
+        return columns.set_names(USE)
+    destinations, categories = [], []
+    for column in columns:
+        region, _, category = str(column).partition("_")
+        if column in regions:
+            region, category = column, "final demand"
+        elif region not in regions:
+            region, category = NOWHERE, str(column)
+        destinations.append(region)
+        categories.append(category)
+    return pd.MultiIndex.from_arrays([destinations, categories], names=USE)
+
+
+def _merge_destinations(demand: pd.DataFrame, mapping: Mapping[Any, Any]) -> pd.DataFrame:
+    renamed = demand.rename(columns=mapping, level="region")
+    return renamed.T.groupby(level=USE, sort=False).sum().T

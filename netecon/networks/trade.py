@@ -1,0 +1,127 @@
+"""`TradeNetwork`: exports between countries."""
+
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from netecon.errors import InvalidInput, check_choice, name_some
+from netecon.networks import links
+from netecon.networks.audit import Finding, note
+from netecon.networks.network import Network
+
+PAIR = ["exporter", "importer"]
+
+
+class TradeNetwork(Network):
+    """The row exports to the column.
+
+    A country's sales to itself are not a link: they go to the node column `domestic_sales`.
+    Two further options:
+
+    - `covariates`: a frame of distance, borders, agreements and the like, with columns or an
+      index `exporter` and `importer`. Pairs without trade may be in it.
+    - `layers`: a mapping from product or product group to its own matrix of exports.
+    """
+
+    kind = "trade"
+    _amounts = ("domestic_sales",)
+    _table_names = ("covariates", "layers")
+
+    @property
+    def exports(self) -> pd.Series:
+        """Each country's sales abroad."""
+        return self._series(self._links.sum(axis=1), "exports")
+
+    @property
+    def imports(self) -> pd.Series:
+        """Each country's purchases from abroad."""
+        return self._series(self._links.sum(axis=0), "imports")
+
+    @property
+    def domestic_sales(self) -> pd.Series:
+        """Each country's sales to itself."""
+        return self.column("domestic_sales")
+
+    @property
+    def covariates(self) -> pd.DataFrame:
+        """Facts about pairs, indexed by exporter and importer."""
+        return self._tables["covariates"].copy(deep=False)
+
+    @property
+    def layers(self) -> dict[Any, sparse.csr_array]:
+        """The matrix of each product or product group."""
+        return {name: links.view(matrix) for name, matrix in self._tables["layers"].items()}
+
+    def layer(self, name: Any) -> Self:
+        """The trade network of one product or product group."""
+        matrix = self._tables["layers"][check_choice("layer", name, self._tables["layers"])]
+        nodes = self._nodes.drop(columns="domestic_sales", errors="ignore")
+        return self.replace(matrix, nodes, layers=None, name=f"{self.name or 'Trade'}: {name}")
+
+    def pairs(self) -> pd.DataFrame:
+        """A row for every exporter and importer, with the `flow` (zeros too) and the covariates.
+
+        A country is paired with itself only where domestic sales are known.
+        """
+        flows = self.to_frame().to_numpy() + np.diag(self._amount("domestic_sales"))
+        index = pd.MultiIndex.from_product([self.labels, self.labels], names=PAIR)
+        table = pd.DataFrame({"flow": flows.ravel()}, index=index)
+        if "domestic_sales" not in self._nodes:
+            table = table[~np.eye(self.n_nodes, dtype=bool).ravel()]
+        if self._tables["covariates"].shape[1]:
+            table = table.join(self._tables["covariates"], rsuffix="_covariate")
+        return table.reset_index()
+
+    def _keep_loops(self, looped: pd.Index) -> list[Finding]:
+        self._nodes["domestic_sales"] = self._amount("domestic_sales") + self._links.diagonal()
+        self._links = links.frozen(links.without_loops(self._links))
+        message = f"Sales of {len(looped):,} countries to themselves are held as domestic_sales."
+        return [note("self-loops", message, looped)]
+
+    def _check_economics(self) -> list[Finding]:
+        self._tables = {
+            "covariates": _by_pair(self._tables["covariates"], self.labels),
+            "layers": {
+                name: links.square_matrix(matrix, self.labels)[0]
+                for name, matrix in (self._tables["layers"] or {}).items()
+            },
+        }
+        return []
+
+    def _regrouped_tables(self, member: sparse.csr_array, labels: pd.Index) -> dict[str, Any]:
+        layers = {name: member @ matrix @ member.T for name, matrix in self.layers.items()}
+        # A pair's covariates hold only where neither end was merged or renamed.
+        alone = np.diff(member.indptr) == 1
+        unchanged = labels[alone & (self.labels[member.indices[member.indptr[:-1]]] == labels)]
+        return {"covariates": _by_pair(self.covariates, unchanged), "layers": layers}
+
+    def _move_outside(
+        self,
+        nodes: pd.DataFrame,
+        tables: dict[str, Any],
+        kept: sparse.csr_array,
+        sold: np.ndarray,
+        bought: np.ndarray,
+    ) -> tuple[pd.DataFrame, dict[str, Any]]:
+        stays = (kept != 0) + sparse.eye_array(len(nodes), dtype=bool)
+        tables["layers"] = {name: layer * stays for name, layer in tables["layers"].items()}
+        return nodes, tables
+
+
+def _by_pair(covariates: pd.DataFrame | None, labels: pd.Index) -> pd.DataFrame:
+    """The covariates of pairs within the network, indexed by exporter and importer."""
+    if covariates is None or covariates.empty:
+        return pd.DataFrame(index=pd.MultiIndex.from_arrays([[], []], names=PAIR))
+    if covariates.index.nlevels != 2:
+        links.require_columns(covariates, *PAIR, what="The table of covariates")
+        covariates = covariates.set_index(PAIR)
+    elif list(covariates.index.names) == PAIR[::-1]:
+        covariates = covariates.swaplevel()
+    index = covariates.index
+    if not index.is_unique:
+        twice = (f"{a} → {b}" for a, b in index[index.duplicated()])
+        raise InvalidInput(f"The covariates list pairs more than once: {name_some(twice)}.")
+    inside = index.get_level_values(0).isin(labels) & index.get_level_values(1).isin(labels)
+    return covariates[inside].rename_axis(PAIR).copy()
