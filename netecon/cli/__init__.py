@@ -1,0 +1,55 @@
+"""The `netecon` command."""
+
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Annotated, Any
+
+import typer
+
+from netecon import __version__
+from netecon.cli.replicate import replicate
+from netecon.cli.shock import shock
+from netecon.cli.simulate import simulate
+from netecon.errors import NeteconError
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in (shock, simulate, replicate):
+    app.command()(command)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"netecon {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _netecon(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Statistics, shocks and models for credit, production, trade and input-output networks."""
+
+
+def _show_warning(message: Any, *details: Any, **more: Any) -> None:
+    print(f"Warning: {message}", file=sys.stderr)
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Run the command. A user's mistake exits 2 with one message."""
+    with warnings.catch_warnings():
+        warnings.showwarning = _show_warning
+        try:
+            app(args=arguments, prog_name="netecon")
+        except NeteconError as error:
+            print(f"Error: {error}", file=sys.stderr)
+            sys.exit(2)

@@ -1,0 +1,3 @@
+"""Gravity, panel and shift-share regressions."""
+
+__all__: list[str] = []

@@ -1,0 +1,114 @@
+"""Monte Carlo ensembles and parameter sweeps, as tidy frames."""
+
+import inspect
+import itertools
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial
+from typing import Any, Unpack
+
+import pandas as pd
+
+from netecon._parameters import check_number
+from netecon._streams import Rng, child_seeds
+from netecon.cascades.shock import Shocks, as_shocks
+from netecon.errors import InvalidInput
+from netecon.experiments.execution import Execution, run_tasks
+from netecon.networks.history import as_tidy_frame
+
+
+def ensemble(
+    model: Any,
+    runs: int = 100,
+    *,
+    steps: int | None = None,
+    shock: Shocks = None,
+    measure: Callable[[Any], Any] | None = None,
+    rng: Rng = None,
+    **execution: Unpack[Execution],
+) -> pd.DataFrame:
+    """Independent runs of a model, stacked in one frame whose first column is `run`.
+
+    `model` has `run` or `solve`, or is any function of `rng`. `measure` turns a run's result into
+    a number, a dict or a frame; by default it is the result's `to_frame()`. Run k has the same
+    draws whatever the number of runs or workers, and with or without a shock. The `execution`
+    options are `workers`, `cluster`, `checkpoint` and `progress`.
+
+    >>> draws = ensemble(lambda rng: np.random.default_rng(rng).random(), 3, rng=1)
+    >>> draws["run"].tolist(), draws["value"].nunique()
+    ([0, 1, 2], 3)
+    """
+    return sweep(model, {}, runs, steps=steps, shock=shock, measure=measure, rng=rng, **execution)
+
+
+def sweep(
+    model: Any,
+    grid: Mapping[str, Iterable[Any]] | pd.DataFrame,
+    runs: int = 10,
+    *,
+    steps: int | None = None,
+    shock: Shocks = None,
+    measure: Callable[[Any], Any] | None = None,
+    rng: Rng = None,
+    **execution: Unpack[Execution],
+) -> pd.DataFrame:
+    """An `ensemble` at each point of a grid of parameters, with a column for each parameter.
+
+    A mapping gives every combination of its values; a frame gives its rows. Run k has the same
+    seed at every point. A function gets the parameters as keywords.
+    """
+    check_number("runs", runs, whole=True, at_least=1)
+    points = _points(grid)
+    variants = [_variant(model, point) for point in points]
+    options = {"steps": steps, "shock": as_shocks(shock) or None}
+    options = {name: value for name, value in options.items() if value is not None}
+    _check_options(variants[0], options)
+    seeds = child_seeds(rng, runs)
+    tasks = list(itertools.product(range(len(points)), seeds))
+    frames = run_tasks(partial(_one_run, variants, options, measure), tasks, "Runs", **execution)
+    keys = pd.DataFrame([{**point, "run": run} for point in points for run in range(runs)])
+    keys = keys.loc[keys.index.repeat([len(frame) for frame in frames])].reset_index(drop=True)
+    return keys.join(pd.concat(frames, ignore_index=True), rsuffix="_result")
+
+
+def _points(grid: Mapping[str, Iterable[Any]] | pd.DataFrame) -> list[dict[str, Any]]:
+    if isinstance(grid, pd.DataFrame):
+        points = grid.to_dict("records")
+    else:
+        axes = [
+            values if pd.api.types.is_list_like(values) else [values] for values in grid.values()
+        ]
+        points = [dict(zip(grid, point, strict=True)) for point in itertools.product(*axes)]
+    if not points:
+        raise InvalidInput("The grid is empty: give each parameter at least one value.")
+    return points
+
+
+def _variant(model: Any, point: dict[str, Any]) -> Callable[..., Any]:
+    """The function of `rng` that gives one run at this point."""
+    if isinstance(model, type):
+        model = model()
+    for method in ("run", "solve"):
+        if hasattr(model, method):
+            return getattr(model.replace(**point) if point else model, method)
+    if not callable(model):
+        raise InvalidInput(f"Give a model or a function of rng, not a {type(model).__name__}.")
+    return partial(model, **point)
+
+
+def _check_options(variant: Callable[..., Any], options: dict[str, Any]) -> None:
+    try:
+        inspect.signature(variant).bind(rng=0, **options)
+    except TypeError as error:
+        wanted = ", ".join(["rng", *options])
+        raise InvalidInput(f"The model cannot be run with {wanted}: {error}.") from None
+
+
+def _one_run(
+    variants: list[Callable[..., Any]],
+    options: dict[str, Any],
+    measure: Callable[[Any], Any] | None,
+    task: tuple[int, int],
+) -> pd.DataFrame:
+    point, seed = task
+    result = variants[point](rng=seed, **options)
+    return as_tidy_frame(result if measure is None else measure(result), "value")

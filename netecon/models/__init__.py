@@ -1,0 +1,36 @@
+"""Published models. Each gives real networks, so every measure and cascade applies to it."""
+
+from typing import TYPE_CHECKING
+
+from netecon._lazy import lazy_names
+
+if TYPE_CHECKING:
+    from netecon.models.carbon_leakage import CarbonLeakage
+    from netecon.models.export_network import ExportNetwork
+    from netecon.models.financial_accelerator import FinancialAccelerator
+    from netecon.models.firm_sourcing import FirmSourcing
+    from netecon.models.regional_policy import RegionalPolicy
+    from netecon.models.scenario import Scenario
+    from netecon.models.supply_chain import SupplyChain
+
+__all__ = [
+    "CarbonLeakage",
+    "ExportNetwork",
+    "FinancialAccelerator",
+    "FirmSourcing",
+    "RegionalPolicy",
+    "Scenario",
+    "SupplyChain",
+]
+
+_HOMES = {
+    "carbon_leakage": ["CarbonLeakage"],
+    "export_network": ["ExportNetwork"],
+    "financial_accelerator": ["FinancialAccelerator"],
+    "firm_sourcing": ["FirmSourcing"],
+    "regional_policy": ["RegionalPolicy"],
+    "scenario": ["Scenario"],
+    "supply_chain": ["SupplyChain"],
+}
+
+__getattr__, __dir__ = lazy_names(__name__, __all__, _HOMES)

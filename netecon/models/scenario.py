@@ -1,0 +1,94 @@
+"""`Scenario`: a model's parameters, shocks and settings, as written in a TOML file."""
+
+import os
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from importlib import import_module
+from pathlib import Path
+from typing import Any, Self
+
+import pandas as pd
+
+from netecon._streams import Rng
+from netecon.cascades import Shock
+from netecon.errors import InvalidInput, UnreadableFile, check_choice
+
+MODELS = {
+    "financial-accelerator": "FinancialAccelerator",
+    "supply-chain": "SupplyChain",
+    "carbon-leakage": "CarbonLeakage",
+    "firm-sourcing": "FirmSourcing",
+    "export-network": "ExportNetwork",
+    "regional-policy": "RegionalPolicy",
+}
+
+
+def model_name(name: str) -> str:
+    """The command-line name of a model, given as that, with underscores or as its class."""
+    spellings = {known.replace("-", ""): known for known in MODELS}
+    bare = str(name).lower().replace("-", "").replace("_", "")
+    return spellings.get(bare) or check_choice("model", name, MODELS)
+
+
+def read_toml(path: str | os.PathLike[str]) -> dict[str, Any]:
+    """The contents of a TOML file, or an error that names the line."""
+    try:
+        return tomllib.loads(Path(path).read_text(encoding="utf-8-sig"))
+    except OSError as error:
+        raise UnreadableFile(f"Cannot read {path}: {error.strerror}.") from None
+    except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
+        raise UnreadableFile(f"{path} is not valid TOML in UTF-8: {error}.") from None
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """What to simulate. `settings` is the file's contents; paths in it are from `folder`.
+
+    Every model takes a `[parameters]` table. Its page in the manual lists its other keys.
+    """
+
+    model: str
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    folder: Path = Path()
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "model", model_name(self.model))
+
+    @classmethod
+    def read(cls, path: str | os.PathLike[str], model: str | None = None) -> Self:
+        """From a TOML file, whose key `model` may name the model."""
+        settings = read_toml(path)
+        named = settings.pop("model", model)
+        if named is None:
+            raise InvalidInput(f'{path} does not name its model; add a line model = "...".')
+        if model is not None and model_name(model) != model_name(named):
+            raise InvalidInput(f"{path} is a scenario for {named}, not for {model}.")
+        return cls(named, settings, Path(path).parent)
+
+    def simulate(self, rng: Rng = None) -> pd.DataFrame:
+        """One run: a row a step, a region or a statistic, as the model has it."""
+        model = getattr(import_module("netecon.models"), MODELS[self.model])
+        return model._simulate(self, rng)
+
+    def _allow(self, *keys: str) -> None:
+        """Refuse any top-level key but `parameters` and these."""
+        for key in self.settings:
+            check_choice(f"key in a {self.model} scenario", key, ["parameters", *keys])
+
+    def _table(self, key: str) -> dict[str, Any]:
+        table = self.settings.get(key, {})
+        if not isinstance(table, Mapping):
+            raise InvalidInput(f"In a scenario, {key} must be a table: write [{key}] above it.")
+        return dict(table)
+
+    def _tables(self, key: str) -> list[dict[str, Any]]:
+        """The one `[key]` or the several `[[key]]` tables."""
+        found = self.settings.get(key, [])
+        tables = found if isinstance(found, list) else [found]
+        if not all(isinstance(table, Mapping) for table in tables):
+            raise InvalidInput(f"In a scenario, {key} must be tables: write [[{key}]] above each.")
+        return [dict(table) for table in tables]
+
+    def _shocks(self) -> list[Shock]:
+        return [Shock(**table) for table in self._tables("shock")]

@@ -1,0 +1,1 @@
+"""The papers' figures, redrawn: one module a study, with `figures(replication)`."""

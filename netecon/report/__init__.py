@@ -1,0 +1,1 @@
+"""One page of statistics about a network."""

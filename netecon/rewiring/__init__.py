@@ -1,0 +1,3 @@
+"""How links respond, step by step."""
+
+__all__: list[str] = []
