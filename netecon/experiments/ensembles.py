@@ -67,7 +67,9 @@ def sweep(
     frames = run_tasks(partial(_one_run, variants, options, measure), tasks, "Runs", **execution)
     keys = pd.DataFrame([{**point, "run": run} for point in points for run in range(runs)])
     keys = keys.loc[keys.index.repeat([len(frame) for frame in frames])].reset_index(drop=True)
-    return keys.join(pd.concat(frames, ignore_index=True), rsuffix="_result")
+    results = pd.concat(frames, ignore_index=True)
+    results = results.rename(columns={name: f"{name}_result" for name in keys})
+    return pd.concat([keys, results], axis="columns")
 
 
 def _points(grid: Mapping[str, Iterable[Any]] | pd.DataFrame) -> list[dict[str, Any]]:

@@ -71,7 +71,7 @@ class TradeNetwork(Network):
         if "domestic_sales" not in self._nodes:
             table = table[~np.eye(self.n_nodes, dtype=bool).ravel()]
         if self._tables["covariates"].shape[1]:
-            table = table.join(self._tables["covariates"], rsuffix="_covariate")
+            table = table.join(self.covariates.rename(columns={"flow": "flow_covariate"}))
         return table.reset_index()
 
     def _keep_loops(self, looped: pd.Index) -> list[Finding]:
