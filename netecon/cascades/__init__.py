@@ -1,6 +1,7 @@
 """How a shock spreads over given links."""
 
+from netecon.cascades.methods import cascade, debtrank, supply_cascade
+from netecon.cascades.result import Cascade
 from netecon.cascades.shock import Shock
-from netecon.cascades.supply import supply_cascade
 
-__all__ = ["Shock", "supply_cascade"]
+__all__ = ["Cascade", "Shock", "cascade", "debtrank", "supply_cascade"]

@@ -1,25 +1,110 @@
-"""The supply cascade of Diem et al. (2022), with all inputs non-essential."""
+"""The supply cascade of Diem et al. (2022), on arrays."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
-import pandas as pd
+from scipy import sparse
 
-from netecon.cascades.shock import Shocks, shock_sizes
-from netecon.networks.kinds import Economy
-from netecon.solvers.fixed_point import fixed_point
+from netecon.cascades.spread import Spread, for_products
+from netecon.networks.links import keep_links, row_of_each_link
 from netecon.solvers.scaling import ratio
 
+IRRELEVANT, NON_ESSENTIAL, ESSENTIAL = 0, 1, 2
 
-def supply_cascade(
-    net: Economy, shock: Shocks, *, tol: float = 1e-9, max_iter: int = 10_000
-) -> pd.Series:
-    """The share of output that each node loses, for want of inputs or of customers."""
-    direct, flows, output = shock_sizes(shock, net), net.flows(), net.output.to_numpy()
-    costs = np.maximum(output, flows.sum(axis=0))
-    revenue = np.maximum(output, flows.sum(axis=1))
 
-    def spread(lost: np.ndarray) -> np.ndarray:
-        return np.maximum(direct, [ratio(lost[0] @ flows, costs), ratio(flows @ lost[1], revenue)])
+@dataclass(frozen=True)
+class Needs:
+    """A row for each essential input of each buyer, with every supplier's share of it.
 
-    start = np.array([direct, direct])
-    lost = fixed_point(spread, start, what="The cascade", tol=tol, max_iter=max_iter, memory=0)
-    return net._series(lost.value.max(axis=0), "loss")
+    Rows are sorted by `buyer`.
+    """
+
+    shares: sparse.csr_array
+    buyer: np.ndarray
+
+
+class SupplySpread(Spread):
+    """Shortages travel to customers (state 0), and lost orders to suppliers (state 1).
+
+    The row of `sales` sells to the column. `revenue` and `costs` are each node's totals, inside
+    the network and out. `classes[k, l]` says how `sector` l depends on sector k, and `coverage`
+    is the part of each buyer's essential inputs that the network holds. Without `classes` nothing
+    is copied, so a new spread for rewired links costs next to nothing.
+    """
+
+    method = "supply"
+
+    def __init__(
+        self,
+        sales: Any,
+        revenue: np.ndarray,
+        costs: np.ndarray,
+        *,
+        sector: np.ndarray | None = None,
+        classes: np.ndarray | None = None,
+        coverage: np.ndarray | None = None,
+        replaceable: bool = False,
+        channel: str = "both",
+        quantity: str = "output",
+    ) -> None:
+        self.sales, self.size, self.costs = sales, revenue, costs
+        self.sector = np.zeros(len(revenue), dtype=np.int64) if sector is None else sector
+        self.replaceable, self.channel, self.quantity = replaceable, channel, quantity
+        self.ordinary, self.needs = sales, None
+        if classes is not None:
+            kind = classes[self.sector[row_of_each_link(sales)], self.sector[sales.indices]]
+            self.ordinary = keep_links(sales, kind == NON_ESSENTIAL)
+            if (kind == ESSENTIAL).any():
+                self.needs = _needs(keep_links(sales, kind == ESSENTIAL), self.sector, coverage)
+
+    def states(self, sizes: np.ndarray) -> Iterator[np.ndarray]:
+        sales = for_products(self.sales, sizes.shape[1])
+        same = self.ordinary is self.sales
+        bought = (sales if same else for_products(self.ordinary, sizes.shape[1])).T
+        per_cost, per_revenue = ratio(1.0, self.costs)[:, None], ratio(1.0, self.size)[:, None]
+        sold = self.sales.sum(axis=1)[:, None] if self.replaceable else None
+        state = np.array([sizes, sizes])
+        while True:
+            yield state
+            short, unsold = state
+            state = np.zeros_like(state)
+            if self.channel != "upstream":
+                missing = short if sold is None else short * self._irreplaceable(sold, short)
+                np.multiply(bought @ missing, per_cost, out=state[0])
+                self._bind_needs(state[0], missing)
+            if self.channel != "downstream":
+                np.multiply(sales @ unsold, per_revenue, out=state[1])
+            np.minimum(np.maximum(state, sizes, out=state), 1, out=state)
+
+    def _irreplaceable(self, sold: np.ndarray, short: np.ndarray) -> np.ndarray:
+        """σ: a supplier's sales over what its sector still sells."""
+        n = len(sold)
+        members = sparse.csr_array((sold[:, 0], (self.sector, np.arange(n))))
+        return np.minimum(1, ratio(sold, (members @ (1 - short))[self.sector], 1.0))
+
+    def _bind_needs(self, short: np.ndarray, missing: np.ndarray) -> None:
+        """Raise each buyer's loss to its worst shortfall of an essential input."""
+        if self.needs is not None:
+            firsts = np.flatnonzero(np.diff(self.needs.buyer, prepend=-1))
+            buyers = self.needs.buyer[firsts]
+            worst = np.maximum.reduceat(self.needs.shares @ missing, firsts)
+            short[buyers] = np.maximum(short[buyers], worst)
+
+    def losses(self, state: np.ndarray) -> np.ndarray:
+        return np.maximum(state[0], state[1])
+
+    def details(self, state: np.ndarray) -> dict[str, np.ndarray]:
+        return {"downstream": state[0], "upstream": state[1]}
+
+
+def _needs(sales: sparse.csr_array, sector: np.ndarray, coverage: np.ndarray | None) -> Needs:
+    supplier, count = row_of_each_link(sales), int(sector.max()) + 1
+    pairs = sales.indices.astype(np.int64) * count + sector[supplier]
+    needs, need = np.unique(pairs, return_inverse=True)
+    shares = sales.data / np.bincount(need, sales.data)[need]
+    if coverage is not None:
+        shares *= coverage[sales.indices]
+    matrix = sparse.csr_array((shares, (need, supplier)), shape=(len(needs), len(sector)))
+    return Needs(matrix, needs // count)

@@ -10,4 +10,4 @@ def shock(source: Source) -> None:
     from netecon.cascades import supply_cascade
 
     net = source.read()
-    print_table(supply_cascade(net, net.output.idxmax()).nlargest(10).to_frame())
+    print_table(supply_cascade(net, net.output.idxmax()).losses.nlargest(10).to_frame())

@@ -1,0 +1,113 @@
+"""The cascades by name, and the default one for each kind of network."""
+
+import inspect
+from collections.abc import Callable
+from typing import Any
+
+from netecon.cascades.accounts import supply_spread
+from netecon.cascades.distress import distress_spread
+from netecon.cascades.result import Cascade, run_cascade
+from netecon.cascades.shock import Shocks, shock_sizes
+from netecon.cascades.spread import MAX_ITER, TOL, Spread
+from netecon.errors import check_choice
+from netecon.networks import CreditNetwork, Network
+from netecon.networks.network import check_network
+
+METHODS: dict[str, Callable[..., Spread]] = {
+    "supply": supply_spread,
+    "debtrank": distress_spread,
+}
+
+
+def spread_of(net: Network, method: str | None = None, **options: Any) -> Spread:
+    """The cascade of `cascade`, prepared for any number of shocks."""
+    check_network(net, "A cascade")
+    if method is None:
+        method = "debtrank" if isinstance(net, CreditNetwork) else "supply"
+    prepare = METHODS[check_choice("method", method, METHODS)]
+    known = [*list(inspect.signature(prepare).parameters)[1:], "method", "tol", "max_iter"]
+    for option in options:
+        check_choice(f"option of the {method} cascade", option, known)
+    return prepare(net, **options)
+
+
+def cascade(
+    net: Network,
+    shock: Shocks,
+    *,
+    method: str | None = None,
+    tol: float = TOL,
+    max_iter: int = MAX_ITER,
+    **options: Any,
+) -> Cascade:
+    """Follow a shock over fixed links, on any kind of network.
+
+    `shock` is a `Shock`, the labels to close, or a mapping from label to the share lost; its
+    timing plays no part. The default `method` is "debtrank" for a credit network and "supply" for
+    any other; there are also "demand", "ghosh" and "clearing". `options` are those of the
+    method's own function.
+
+    >>> chain = Network.from_adjacency([[0, 4], [0, 0]], labels=["mine", "mill"])
+    >>> cascade(chain, {"mine": 0.25}).losses.to_dict()
+    {'mine': 0.25, 'mill': 0.25}
+    """
+    spread = spread_of(net, method, **options)
+    return run_cascade(net, spread, shock_sizes(shock, net), tol=tol, max_iter=max_iter)
+
+
+def supply_cascade(
+    net: Network,
+    shock: Shocks,
+    *,
+    essential: Any = None,
+    replaceable: bool = False,
+    channel: str = "both",
+    revenue: Any = None,
+    costs: Any = None,
+    closed: bool = False,
+    tol: float = TOL,
+    max_iter: int = MAX_ITER,
+) -> Cascade:
+    """Output lost for want of inputs (downstream) or of customers (upstream), whichever is worse.
+
+    A shock is a loss of capacity. By default a node loses output in proportion to the value of
+    the inputs or orders that it misses (Diem et al. 2022, Scientific Reports 12, 7719).
+
+    - `essential`: inputs without which a buyer stops. True for all, the supplying sectors, or a
+      frame of supplying by buying sector: 2 essential, 1 non-essential, 0 irrelevant.
+    - `replaceable`: buyers replace a supplier, the more easily the smaller its market share.
+    - `channel`: "both", "downstream" or "upstream".
+    - `revenue`, `costs`: a node column or values by label, in place of the network's output.
+      Without any output, both are the node's turnover: its sales plus its purchases.
+    - `closed`: nodes buy and sell only inside the network, as in the published index.
+
+    >>> supply_cascade(ne.datasets.oecd_2019(), {"CHN_C": 0.1})
+    Cascade (supply): 1.63% of output lost, 0.949% directly and 0.679% through the network
+    """
+    options = {"essential": essential, "replaceable": replaceable, "channel": channel}
+    options |= {"revenue": revenue, "costs": costs, "closed": closed}
+    return cascade(net, shock, method="supply", tol=tol, max_iter=max_iter, **options)
+
+
+def debtrank(
+    net: CreditNetwork,
+    shock: Shocks,
+    *,
+    form: str = "linear",
+    recovery: float = 0.0,
+    tol: float = TOL,
+    max_iter: int = MAX_ITER,
+) -> Cascade:
+    """Equity lost as lenders mark down their claims on borrowers in distress.
+
+    A shock is a share of equity. In the "linear" `form` every loss is passed on (Bardoscia et al.
+    2015); in "single-hit" only a node's first (Battiston et al. 2012); in "threshold" only a
+    default (Furfine 2003). Lenders get back the share `recovery`. The published score is the
+    result's `total_indirect`.
+
+    >>> ring = CreditNetwork([[0, 1], [1, 0]], ["a", "b"], {"equity": [2, 2]})
+    >>> debtrank(ring, {"a": 0.3}).losses.round(6).tolist()
+    [0.4, 0.2]
+    """
+    options: dict[str, Any] = {"form": form, "recovery": recovery}
+    return cascade(net, shock, method="debtrank", tol=tol, max_iter=max_iter, **options)

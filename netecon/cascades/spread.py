@@ -1,0 +1,99 @@
+"""What every cascade is underneath: a rule on arrays, applied round after round.
+
+`methods.spread_of(net)` prepares a network's own. For other links, build a `SupplySpread` (with
+`accounts.accounts_of(net)`) or a `DistressSpread` (with `distress.equity_of(net, ...)`).
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+from scipy import sparse
+
+from netecon.solvers.fixed_point import check_limits, not_converged
+from netecon.solvers.scaling import ratio
+
+TOL, MAX_ITER = 1e-10, 10_000
+# Numbers in one block of shocks that are solved together: 32 MB an array.
+BLOCK_CELLS = 4_000_000
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The share that each node loses, and the rule's `state` from which that follows."""
+
+    losses: np.ndarray
+    state: np.ndarray
+    iterations: int
+    residual: float
+
+
+class Spread(ABC):
+    """A cascade that is prepared once for given links, and solved for any shock.
+
+    `size` is what each node has to lose, in the unit of the flows. Inside, arrays have a row a
+    node and a column a shock.
+    """
+
+    method: ClassVar[str]
+    quantity: str = "output"
+    size: np.ndarray
+
+    @property
+    def weights(self) -> np.ndarray:
+        """Each node's share of all that there is to lose."""
+        return ratio(self.size, self.size.sum())
+
+    @abstractmethod
+    def states(self, sizes: np.ndarray) -> Iterator[np.ndarray]:
+        """The state at round 0, 1, 2, ..., without end."""
+
+    def losses(self, state: np.ndarray) -> np.ndarray:
+        """The share that each node has lost in a state."""
+        return state
+
+    def direct(self, sizes: np.ndarray) -> np.ndarray:
+        """The share that each node loses before anything spreads."""
+        return sizes
+
+    def details(self, state: np.ndarray) -> dict[str, np.ndarray]:
+        """Further results by node."""
+        return {}
+
+    def solve(self, sizes: np.ndarray, *, tol: float = TOL, max_iter: int = MAX_ITER) -> Outcome:
+        """Where one shock ends, or each of several in the columns of `sizes`.
+
+        It ends when no loss moves by more than `tol` times the shock's largest size.
+        """
+        check_limits(tol, max_iter)
+        block = sizes.reshape(len(sizes), -1)
+        scale = ratio(1.0, block.max(axis=0))
+        states = self.states(block)
+        before, residual = next(states), np.inf
+        for iteration, state in zip(range(1, max_iter + 1), states, strict=False):
+            moved = np.abs(state - before).reshape(-1, block.shape[1])
+            residual, before = float((moved.max(axis=0) * scale).max()), state
+            if residual <= tol:
+                state = state[..., 0] if sizes.ndim == 1 else state
+                return Outcome(self.losses(state), state, iteration, residual)
+        raise not_converged("The cascade", max_iter, residual, tol)
+
+    def totals(
+        self, shocks: sparse.csr_array, *, tol: float = TOL, max_iter: int = MAX_ITER
+    ) -> np.ndarray:
+        """The weighted share lost under each of many shocks, given as rows."""
+        width = int(np.clip(BLOCK_CELLS // len(self.size), 1, 256))
+        totals = np.empty(shocks.shape[0])
+        for first in range(0, len(totals), width):
+            block = shocks[first : first + width].T.toarray(order="C")
+            outcome = self.solve(block, tol=tol, max_iter=max_iter)
+            totals[first : first + width] = self.weights @ outcome.losses
+        return totals
+
+
+def for_products(matrix: Any, shocks: int) -> Any:
+    """The matrix in the form that multiplies a block of shocks fastest."""
+    full = sparse.issparse(matrix) and matrix.nnz > 0.1 * matrix.shape[0] * matrix.shape[1]
+    return matrix.toarray() if full and shocks >= 8 else matrix
