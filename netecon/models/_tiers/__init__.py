@@ -1,0 +1,1 @@
+"""What the two credit-network models share: downstream firms, upstream firms and banks."""
