@@ -58,6 +58,27 @@ def view(matrix: sparse.csr_array) -> sparse.csr_array:
     return handle
 
 
+def arrays_of(matrix: sparse.csr_array) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Read-only row starts, columns and values of fixed types, so that a kernel compiles once."""
+    parts = (
+        matrix.indptr.astype(np.int64),
+        matrix.indices.astype(np.int32, copy=False).view(),
+        matrix.data.astype(float, copy=False).view(),
+    )
+    for part in parts:
+        part.flags.writeable = False
+    return parts
+
+
+def largest_component(matrix: sparse.csr_array, connection: str) -> np.ndarray:
+    """A mask of the largest "weak" or "strong" component; of equals, that with the most flow."""
+    from scipy.sparse.csgraph import connected_components
+
+    component = connected_components(matrix, connection=connection)[1]
+    flow = np.bincount(component, matrix.sum(axis=1))
+    return component == np.lexsort((-flow, -np.bincount(component)))[0]
+
+
 def name_links(matrix: sparse.csr_array, mask: np.ndarray, labels: pd.Index) -> list[str]:
     """The first of the masked links, as "a → b"."""
     found = np.flatnonzero(mask)[:MOST_LABELS]

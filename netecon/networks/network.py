@@ -380,13 +380,12 @@ class Network:
         if top is not None:
             check_number("top", top, whole=True, at_least=0)
             keep[np.argsort(np.where(keep, -weights, np.inf), kind="stable")[top:]] = False
-        return self._with_links(keep)
+        return self._with_flows(links.keep_links(self._links, keep))
 
-    def _with_links(self, keep: np.ndarray) -> Self:
-        """Only the links in a mask over `adjacency.data`; the rest go outside."""
-        removed = links.keep_links(self._links, ~keep)
-        kept = links.keep_links(self._links, keep)
-        return self._part(kept, self.nodes, self._tables, removed.sum(axis=1), removed.sum(axis=0))
+    def _with_flows(self, matrix: sparse.csr_array) -> Self:
+        """Other flows between the same nodes; the outside accounts take up the difference."""
+        sold, bought = (self._links.sum(axis=axis) - matrix.sum(axis=axis) for axis in (1, 0))
+        return self._part(matrix, self.nodes, self._tables, sold, bought)
 
     def aggregate(self, by: Any, *, how: Mapping[str, Any] | None = None) -> Self:
         """Merge nodes by a node column's name, or by a mapping from label to group.

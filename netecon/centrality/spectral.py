@@ -1,0 +1,204 @@
+"""Centralities in which a node is central if its partners are."""
+
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+from scipy.sparse import csgraph, linalg
+
+from netecon._compiled import in_threads
+from netecon._parameters import check_number
+from netecon.errors import InvalidInput, NotDefined, check_choice, name_some
+from netecon.networks.alignment import node_values
+from netecon.networks.links import with_weights
+from netecon.networks.network import Network, check_network
+from netecon.solvers.fixed_point import check_limits, fixed_point, not_converged
+from netecon.solvers.perron import Dominance, dominance, perron_pair
+from netecon.solvers.scaling import ratio
+
+Product = Callable[[np.ndarray], np.ndarray]
+
+
+def pagerank(
+    net: Network,
+    *,
+    direction: str = "in",
+    damping: float = 0.85,
+    restart: object = None,
+    weighted: bool = True,
+    self_loops: bool = True,
+    tol: float = 1e-13,
+    max_iter: int = 1000,
+) -> pd.Series:
+    """The share of its time that a random walk spends at each node (Page et al. 1999).
+
+    The walk follows goods ("in": central buyers) or payments ("out": central suppliers). With
+    chance 1 − `damping`, and at a dead end, it restarts: anywhere, or by the `restart` weights.
+
+    >>> chain = ne.Network.from_adjacency([[0, 1, 0], [0, 0, 1], [0, 0, 0]])
+    >>> pagerank(chain).round(3).tolist()
+    [0.184, 0.341, 0.474]
+    """
+    flows = _flows(net, weighted, self_loops, direction)
+    check_number("damping", damping, at_least=0, below=1)
+    home = node_values(1.0 if restart is None else restart, net.labels, "restart", fill=0.0)
+    if (home < 0).any() or not home.any():
+        raise InvalidInput("The restart weights must be zero or more, and not all zero.")
+    home /= home.sum()
+    share = ratio(damping, flows.sum(axis=1 if direction == "in" else 0))
+    collect = _product(flows, direction)
+
+    def step(scores: np.ndarray) -> np.ndarray:
+        walked = collect(scores * share)
+        return walked + (1 - walked.sum()) * home
+
+    scores = fixed_point(step, home, what="PageRank", tol=tol, max_iter=max_iter, memory=4).value
+    return net._series(np.maximum(scores, 0), _name("pagerank", direction))
+
+
+def eigenvector(
+    net: Network,
+    *,
+    direction: str = "in",
+    weighted: bool = True,
+    self_loops: bool = True,
+    max_iter: int = 1000,
+) -> pd.Series:
+    """The left ("in") or right ("out") Perron vector, of unit length (Bonacich 1972).
+
+    The network need not be strongly connected: the component with the largest eigenvalue sets the
+    scores, and nodes that it does not reach score 0. Without a cycle, or where components tie,
+    there is no single answer and `NotDefined` is raised.
+    """
+    flows = _flows(net, weighted, self_loops, direction)
+    leading = _dominance(net, weighted, self_loops, max_iter).components
+    if len(leading) != 1:
+        tied = net.labels[[nodes[0] for nodes in leading]]
+        cause = (
+            f"the components of {name_some(tied)} tie" if leading else "the network has no cycle"
+        )
+        raise NotDefined(
+            f"Eigenvector centrality is not defined: {cause}. "
+            "Use Katz centrality (katz) or PageRank (pagerank).",
+            labels=tied,
+        )
+    spreads = flows if direction == "in" else flows.T.tocsr()
+    reached = np.sort(
+        csgraph.breadth_first_order(spreads, leading[0][0], return_predecessors=False)
+    )
+    scores = np.zeros(net.n_nodes)
+    scores[reached] = perron_pair(spreads[reached][:, reached].T, max_iter)[1]
+    return net._series(scores, _name("eigenvector", direction))
+
+
+def katz(
+    net: Network,
+    *,
+    direction: str = "in",
+    damping: float = 0.85,
+    alpha: float | None = None,
+    weighted: bool = True,
+    self_loops: bool = True,
+    tol: float = 1e-13,
+    max_iter: int = 10_000,
+) -> pd.Series:
+    """All walks that end ("in") or start ("out") at a node, a step counting α times its flow.
+
+    By default α is `damping` over the spectral radius (over the largest flow if there is no
+    cycle), so that the unit does not matter; `alpha` sets it directly. Of unit length (Katz 1953).
+    """
+    flows = _flows(net, weighted, self_loops, direction)
+    check_number("damping", damping, at_least=0, below=1)
+    check_limits(tol, max_iter)
+    radius = _dominance(net, weighted, self_loops, 1000).radius
+    if alpha is None:
+        alpha = damping / (radius or flows.data.max(initial=0) or 1)
+    check_number("alpha", alpha, at_least=0)
+    if alpha * radius >= 1:
+        raise NotDefined(f"Katz centrality needs alpha below {1 / radius:.6g}; got {alpha:g}.")
+    collect = _product(flows, direction)
+    scores, walks = np.ones(net.n_nodes), np.ones(net.n_nodes)
+    for _ in range(max_iter):
+        walks = alpha * collect(walks)
+        scores += walks
+        # Rescaling as we go keeps long chains of heavy links from overflowing.
+        size = scores.max()
+        scores, walks = scores / size, walks / size
+        if walks.max() <= tol:
+            return net._series(scores / np.linalg.norm(scores), _name("katz", direction))
+    raise not_converged("Katz centrality", max_iter, walks.max(), tol)
+
+
+def hubs(net: Network, *, weighted: bool = True, self_loops: bool = True) -> pd.Series:
+    """Kleinberg's (1999) hub scores, adding up to 1: a good hub sells to good authorities."""
+    return net._series(_singular_vector(_flows(net, weighted, self_loops)), "hubs")
+
+
+def authorities(net: Network, *, weighted: bool = True, self_loops: bool = True) -> pd.Series:
+    """Kleinberg's (1999) authority scores, adding up to 1: a good authority buys from good hubs."""
+    return net._series(_singular_vector(_flows(net, weighted, self_loops).T), "authorities")
+
+
+def _name(measure: str, direction: str) -> str:
+    return measure if direction == "in" else f"out_{measure}"
+
+
+def _flows(
+    net: Network, weighted: bool, self_loops: bool, direction: str = "in"
+) -> sparse.csr_array:
+    check_network(net, "Centrality")
+    check_choice("direction", direction, ["in", "out"])
+    flows = net.flows(self_loops=self_loops)
+    return flows if weighted else with_weights(flows, np.ones(flows.nnz))
+
+
+def _dominance(net: Network, weighted: bool, self_loops: bool, max_iter: int) -> Dominance:
+    check_number("max_iter", max_iter, whole=True, at_least=1)
+    key = ("dominance", weighted, self_loops)
+    return net._cached(key, lambda: dominance(_flows(net, weighted, self_loops), max_iter))
+
+
+def _product(flows: sparse.csr_array, direction: str) -> Product:
+    """x → Wᵀx ("in") or Wx ("out"), without a transpose; a large matrix in two threads."""
+    if flows.nnz < 500_000:
+        return (flows.T if direction == "in" else flows).__matmul__
+    cut = int(np.searchsorted(flows.indptr, flows.nnz // 2))
+    blocks = [
+        (rows, _row_block(flows, rows)) for rows in (slice(0, cut), slice(cut, flows.shape[0]))
+    ]
+    if direction == "out":
+        return lambda x: np.concatenate(in_threads(lambda part: part[1] @ x, blocks))
+    turned = [(rows, _turned(block)) for rows, block in blocks]
+    return lambda x: np.add(*in_threads(lambda part: part[1] @ x[part[0]], turned))
+
+
+def _row_block(flows: sparse.csr_array, rows: slice) -> sparse.csr_array:
+    """Some rows, sharing the arrays: SciPy's constructor would copy a slice of them."""
+    first, last = flows.indptr[rows.start], flows.indptr[rows.stop]
+    block = sparse.csr_array((rows.stop - rows.start, flows.shape[1]))
+    block.data, block.indices = flows.data[first:last], flows.indices[first:last]
+    block.indptr = flows.indptr[rows.start : rows.stop + 1] - first
+    return block
+
+
+def _turned(block: sparse.csr_array) -> sparse.csc_array:
+    turned = sparse.csc_array(block.shape[::-1])
+    turned.data, turned.indices, turned.indptr = block.data, block.indices, block.indptr
+    return turned
+
+
+def _singular_vector(flows: sparse.csr_array) -> np.ndarray:
+    """Power iteration from equal scores, which settles ties; Lanczos where that is slow."""
+    if flows.nnz == 0:
+        raise NotDefined("Hubs and authorities are not defined in a network without links.")
+    flows, n = flows / flows.data.max(), flows.shape[0]
+    square = linalg.LinearOperator((n, n), lambda x: flows @ (flows.T @ x), dtype=float)
+    scores = np.full(n, 1 / n)
+    for _ in range(200):
+        before, scores = scores, square @ scores
+        scores /= scores.sum()
+        if np.abs(scores - before).max() < 1e-14:
+            return scores
+    scores = np.abs(linalg.eigsh(square, k=1, v0=scores)[1][:, 0])
+    return scores / scores.sum()
