@@ -1,0 +1,106 @@
+"""Shrinking the problem without changing its best solution."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from netecon.networks.links import keep_links, row_of_each_link, without_loops
+from netecon.ordering.greedy import greedy_positions
+
+Expand = Callable[[np.ndarray], np.ndarray]
+
+
+@dataclass(frozen=True)
+class Reduced:
+    """The hard core of a graph. `expand` turns positions in it into positions of all nodes."""
+
+    links: sparse.csr_array
+    steps: list[Expand]
+
+    def expand(self, positions: np.ndarray) -> np.ndarray:
+        for step in reversed(self.steps):
+            positions = step(positions)
+        return positions
+
+
+def reduce(links: sparse.csr_array) -> Reduced:
+    """Net out two-way links, split into strong components and merge chains, while that pays."""
+    steps: list[Expand] = []
+    while True:
+        links, expand = _cyclic_part(_net_flows(links))
+        steps.append(expand)
+        before = links.nnz
+        for turned in (False, True):
+            links, expand = _merge_followers(links, turned)
+            steps.append(expand)
+        if links.nnz >= 0.995 * before:
+            return Reduced(_net_flows(links) if links.nnz < before else links, steps)
+
+
+def ranks(*keys: np.ndarray) -> np.ndarray:
+    """Each element's position when sorted by the first key, then the second."""
+    positions = np.empty(len(keys[0]), np.int32)
+    positions[np.lexsort(keys[::-1])] = np.arange(len(positions))
+    return positions
+
+
+def _net_flows(links: sparse.csr_array) -> sparse.csr_array:
+    """One of two opposite links points back in any order, so only their difference matters."""
+    difference = (links - links.T).tocsr()
+    return keep_links(difference, difference.data > 0)
+
+
+def _quotient(links: sparse.csr_array, group: np.ndarray, count: int) -> sparse.csr_array:
+    ends = (group[row_of_each_link(links)], group[links.indices])
+    return without_loops(sparse.coo_array((links.data, ends), shape=(count, count)).tocsr())
+
+
+def _cyclic_part(links: sparse.csr_array) -> tuple[sparse.csr_array, Expand]:
+    """Only links within a strong component lie on a cycle; components can be put in order."""
+    if links.shape[0] == 0:
+        return links, lambda positions: positions
+    count, component = connected_components(links, connection="strong")
+    inside = component[row_of_each_link(links)] == component[links.indices]
+    tier = greedy_positions(_quotient(keep_links(links, ~inside), component, count))[component]
+    cyclic = np.bincount(component)[component] > 1
+
+    def expand(positions: np.ndarray) -> np.ndarray:
+        within = np.zeros(len(cyclic), np.int32)
+        within[cyclic] = positions
+        return ranks(tier, within)
+
+    return keep_links(links, inside)[cyclic][:, cyclic], expand
+
+
+def _merge_followers(links: sparse.csr_array, turned: bool) -> tuple[sparse.csr_array, Expand]:
+    """A node with one supplier, who sells it no less than it sells on, goes right after it.
+
+    With `turned`, the same for a node with one customer, which it goes right before.
+    """
+    n, sellers = links.shape[0], row_of_each_link(links)
+    leaders, followers = (links.indices, sellers) if turned else (sellers, links.indices)
+    only = np.bincount(followers, minlength=n)[followers] == 1
+    only &= links.data >= np.bincount(leaders, links.data, n)[followers]
+    # Copying a large graph to merge a handful of nodes costs more than it saves.
+    if only.sum() <= links.nnz // 1000:
+        return links, lambda positions: positions
+    root = np.arange(n)
+    root[followers[only]] = leaders[only]
+    # A ring of followers needs a head: its first node.
+    pointers = sparse.csr_array((np.ones(n), (np.arange(n), root)), shape=(n, n))
+    _, firsts, sizes = np.unique(
+        connected_components(pointers, connection="strong")[1],
+        return_index=True,
+        return_counts=True,
+    )
+    root[firsts[sizes > 1]] = firsts[sizes > 1]
+    depth = (root != np.arange(n)).astype(np.int64)
+    while (root[root] != root).any():
+        depth, root = depth + depth[root], root[root]
+    heads, group = np.unique(root, return_inverse=True)
+    return _quotient(links, group, len(heads)), lambda positions: ranks(
+        positions[group], -depth if turned else depth
+    )

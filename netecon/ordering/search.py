@@ -1,0 +1,60 @@
+"""`acyclic_order`."""
+
+import time
+
+import numpy as np
+
+from netecon._parameters import check_number
+from netecon._streams import Rng, generator
+from netecon.errors import check_choice
+from netecon.networks.links import with_weights
+from netecon.networks.network import Network, check_network
+from netecon.ordering.greedy import backward_weight, greedy_positions
+from netecon.ordering.local_search import improve
+from netecon.ordering.reductions import reduce
+from netecon.ordering.result import Ordering
+
+
+def acyclic_order(
+    net: Network,
+    weighted: bool = True,
+    method: str = "refined",
+    *,
+    effort: float = 1.0,
+    time_limit: float = 20.0,
+    rng: Rng = 0,
+) -> Ordering:
+    """An order of the nodes that the least value (or, unweighted, the fewest links) violates.
+
+    - "greedy" is Eades, Lin and Smyth (1993), as in Tintelnot et al. (2017), appendix F.
+    - "refined" adds strong components, reductions and a local search, whose work grows with
+      `effort`. Its seed is fixed by default, so the answer repeats.
+    - "exact" goes on with an integer programme. After `time_limit` seconds it returns its best
+      order, with `optimal` false and a `lower_bound`.
+
+    >>> cycle = ne.Network.from_adjacency([[0, 1, 0], [0, 0, 10], [10, 0, 0]], labels=list("abc"))
+    >>> acyclic_order(cycle).order.tolist()
+    ['b', 'c', 'a']
+    """
+    check_network(net, "An acyclic order")
+    check_choice("method", method, ["greedy", "refined", "exact"])
+    check_number("effort", effort, above=0)
+    check_number("time_limit", time_limit, above=0)
+    deadline, random = time.monotonic() + time_limit, generator(rng)
+    links = net.flows(self_loops=False)
+    if not weighted:
+        links = with_weights(links, np.ones(links.nnz))
+    if method == "greedy":
+        return Ordering(net, net._series(greedy_positions(links), "position"), method, weighted)
+
+    core = reduce(links)
+    within = improve(core.links, greedy_positions(core.links), effort, random)
+    gap = None
+    if method == "exact":
+        from netecon.ordering.exact import solve_exactly
+
+        within, gap = solve_exactly(core.links, within, deadline, random)
+    positions = core.expand(within)
+    bound = None if gap is None else backward_weight(links, positions) - gap
+    optimal = bool(gap == 0 or core.links.nnz == 0)
+    return Ordering(net, net._series(positions, "position"), method, weighted, bound, optimal)
