@@ -1,0 +1,108 @@
+"""Who can reach whom: components, the bow-tie, cores and path lengths."""
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+from scipy.sparse import csgraph
+
+from netecon._compiled import in_threads
+from netecon._parameters import check_number
+from netecon._streams import Rng, generator
+from netecon.errors import check_choice
+from netecon.networks import Network
+from netecon.networks.links import arrays_of, largest_component
+from netecon.networks.paths import check_path_work, link_lengths, search_from
+from netecon.structure.pairs import links_of
+
+BOW_TIE = ["core", "in", "out", "tubes", "tendrils", "disconnected"]
+
+
+def numbered_by_size(groups: np.ndarray) -> np.ndarray:
+    """The same groups, numbered from 0 for the largest."""
+    codes = pd.factorize(groups)[0]
+    return np.argsort(np.argsort(-np.bincount(codes), kind="stable"))[codes]
+
+
+def components(net: Network, *, connection: str = "strong") -> pd.Series:
+    """Each node's "strong" or "weak" component, numbered from 0 for the largest."""
+    check_choice("connection", connection, ["strong", "weak"])
+    found = csgraph.connected_components(links_of(net), connection=connection)[1]
+    return net._series(numbered_by_size(found), "component")
+
+
+def bow_tie(net: Network) -> pd.Series:
+    """Each node's place around the largest strong component, the "core" (Broder et al. 2000).
+
+    "in" supplies the core and "out" buys from it, directly or not; "tubes" lead from in to out
+    past the core; "tendrils" are otherwise attached, and the rest is "disconnected".
+    """
+    forward, backward = links_of(net), net.flows("in", self_loops=False)
+    core = largest_component(forward, "strong")
+    before, after = _reached(backward, core), _reached(forward, core)
+    tubes = _reached(forward, before) & _reached(backward, after)
+    weak = csgraph.connected_components(forward, connection="weak")[1]
+    codes = np.select([core, before, after, tubes, weak == weak[core.argmax()]], range(5), 5)
+    return net._series(pd.Categorical.from_codes(codes, BOW_TIE), "bow_tie")
+
+
+def _reached(links: sparse.csr_array, sources: np.ndarray) -> np.ndarray:
+    """One search, from an extra node that links to all the sources."""
+    n, extra = links.shape[0], np.flatnonzero(sources).astype(links.indices.dtype)
+    ends = np.concatenate([links.indices, extra])
+    starts = np.append(links.indptr, len(ends)).astype(ends.dtype)
+    joined = sparse.csr_array((np.ones(len(ends)), ends, starts), shape=(n + 1, n + 1))
+    found = csgraph.breadth_first_order(joined, n, return_predecessors=False)
+    return np.bincount(found, minlength=n + 1)[:n] > 0
+
+
+def core_numbers(net: Network, *, direction: str = "total") -> pd.Series:
+    """The largest k for which each node is in a group whose members all have k links within it.
+
+    Links are counted "out", "in" or in "total" (Seidman 1983).
+    """
+    check_choice("direction", direction, ["out", "in", "total"])
+    links = links_of(net, weighted=False)
+    # Row i lists the nodes that lose a link when i leaves.
+    losers = (
+        links if direction == "in" else (links.T if direction == "out" else links + links.T).tocsr()
+    )
+    degree, cores = losers.sum(axis=0), np.zeros(net.n_nodes, np.int64)
+    left = np.ones(net.n_nodes, bool)
+    while left.any():
+        k = int(degree[left].min())
+        leaving = np.flatnonzero(left & (degree <= k))
+        while len(leaving):
+            cores[leaving], left[leaving] = k, False
+            lost = losers[leaving]
+            np.subtract.at(degree, lost.indices, lost.data)
+            leaving = np.unique(lost.indices[left[lost.indices] & (degree[lost.indices] <= k)])
+    return net._series(cores, "core_number")
+
+
+def path_lengths(
+    net: Network, *, length: str = "hops", samples: int | None = None, rng: Rng = None
+) -> pd.Series:
+    """The `mean` and `longest` shortest path, and the share of ordered pairs that are `reachable`.
+
+    `length` is as in `centrality.betweenness`. With `samples`, only paths from that many random
+    nodes are used: the mean then has a `standard_error`, and the longest is a lower bound.
+    """
+    links_of(net)
+    n, sources = net.n_nodes, np.arange(net.n_nodes)
+    if samples is None:
+        check_path_work(net, "Exact path lengths", "Pass samples=200 for an estimate.")
+    else:
+        check_number("samples", samples, whole=True, at_least=2)
+        sources = generator(rng).choice(n, min(samples, n), replace=False)
+    graph = arrays_of(link_lengths(net, length))
+
+    def from_one(source: int) -> tuple[float, float, float]:
+        distance, reached = search_from(*graph, source)
+        return len(reached) - 1, distance[reached].sum(), distance[reached[-1]]
+
+    counts, sums, longest = np.array(in_threads(from_one, sources)).T
+    pairs, k = counts.sum() or np.nan, len(sources)
+    mean = sums.sum() / pairs
+    error = np.sqrt(((sums - mean * counts) ** 2).sum() * k / max(k - 1, 1) * (1 - k / n)) / pairs
+    values = {"mean": mean, "standard_error": error, "longest": longest.max()}
+    return pd.Series({**values, "reachable": counts.mean() / max(n - 1, 1)}, name="path_lengths")

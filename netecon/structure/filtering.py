@@ -1,0 +1,37 @@
+"""The backbone: the links that stand out among a seller's sales or a buyer's purchases."""
+
+from typing import TypeVar
+
+import numpy as np
+import pandas as pd
+
+from netecon._parameters import check_number
+from netecon.networks import Network
+from netecon.networks.links import keep_links, row_of_each_link
+from netecon.structure.pairs import links_of
+
+Kind = TypeVar("Kind", bound=Network)
+
+
+def disparity(net: Network) -> pd.DataFrame:
+    """Each link's `p_value` under the disparity filter (Serrano, Boguñá and Vespignani 2009).
+
+    It is the chance of so large a share if a node split its flow at random, for the seller or the
+    buyer, whichever is smaller. A node's only link does not stand out from its side.
+    """
+    return Network(links_of(net), net.labels).edges().assign(p_value=_p_values(net))
+
+
+def backbone(net: Kind, *, significance: float = 0.05) -> Kind:
+    """The links with a `disparity` p-value below `significance`. The rest go outside."""
+    check_number("significance", significance, above=0, at_most=1)
+    return net._with_flows(keep_links(links_of(net), _p_values(net) < significance))
+
+
+def _p_values(net: Network) -> np.ndarray:
+    links = links_of(net)
+    sides = [
+        (1 - links.data / np.bincount(ends, links.data)[ends]) ** (np.bincount(ends)[ends] - 1)
+        for ends in (row_of_each_link(links), links.indices)
+    ]
+    return np.minimum(*sides)

@@ -1,0 +1,52 @@
+"""Who is linked to whom: density, reciprocity and assortativity."""
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from netecon.networks.links import with_weights
+from netecon.networks.network import Network, check_network
+
+
+def links_of(net: Network, weighted: bool = True) -> sparse.csr_array:
+    """The positive flows between different nodes, or ones in their place."""
+    check_network(net, "A measure of structure")
+    flows = net.flows(self_loops=False)
+    return flows if weighted else with_weights(flows, np.ones(flows.nnz))
+
+
+def density(net: Network) -> float:
+    """The share of ordered pairs of different nodes that are linked."""
+    return links_of(net).nnz / max(net.n_nodes * (net.n_nodes - 1), 1)
+
+
+def reciprocity(net: Network, *, weighted: bool = True) -> float:
+    """The share of flow that is matched by a flow back (Squartini et al. 2013).
+
+    Unweighted, the share of links with a link back. NaN without links.
+    """
+    links = links_of(net, weighted)
+    return float(links.minimum(links.T).sum() / links.sum()) if links.nnz else np.nan
+
+
+def assortativity(net: Network, *, weighted: bool = True) -> pd.Series:
+    """Correlations over links between the seller's and the buyer's size (Foster et al. 2010).
+
+    "out_in" pairs the seller's sales with the buyer's purchases, and so on. Size is strength and
+    links count by their flow; `weighted=False` gives the usual degree assortativity. Negative
+    values mean that hubs deal with small nodes. NaN where a size does not vary.
+    """
+    links = links_of(net, weighted)
+    sizes = {"out": links.sum(axis=1), "in": links.sum(axis=0)}
+    total = links.sum() or np.nan
+
+    def standardised(size: np.ndarray, weights: np.ndarray) -> np.ndarray:
+        mean = weights @ size / total
+        spread = np.sqrt(weights @ (size - mean) ** 2 / total)
+        return (size - mean) / (spread if spread > 1e-12 * mean else np.nan)
+
+    sellers = {side: standardised(size, sizes["out"]) for side, size in sizes.items()}
+    buyers = {side: links @ standardised(size, sizes["in"]) for side, size in sizes.items()}
+    pairs = [("out", "in"), ("out", "out"), ("in", "in"), ("in", "out")]
+    values = {f"{a}_{b}": sellers[a] @ buyers[b] / total for a, b in pairs}
+    return pd.Series(values, name="assortativity")
