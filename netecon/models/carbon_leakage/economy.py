@@ -1,0 +1,158 @@
+"""The firms, as columns, and the phases of a step (section 4.3.5)."""
+
+import math
+
+import numpy as np
+
+from netecon.models.carbon_leakage.parameters import LeakageParameters
+from netecon.models.carbon_leakage.records import Period
+from netecon.models.carbon_leakage.search import (
+    NOBODY,
+    Terms,
+    best_visited,
+    choose_suppliers,
+    visit_odds,
+)
+from netecon.models.carbon_leakage.technology import delivery_terms
+from netecon.solvers.scaling import ratio
+
+
+class Economy:
+    """One run's state. Each phase binds new arrays, so a `Period` can keep the old ones.
+
+    No draw depends on a policy, a shock or the sample size, so all scenarios of a seed meet the
+    same productivities and demand.
+    """
+
+    def __init__(self, model: LeakageParameters, seed: int) -> None:
+        self.model = model
+        self.rng = np.random.default_rng(seed)
+        self.n_suppliers, self.n_buyers = 2 * model.n_upstream, 2 * model.n_downstream
+        self.supplier_region = np.repeat([0, 1], model.n_upstream)
+        self.home = np.repeat([0, 1], model.n_downstream)
+        least = model._by_region("least_productivity")[self.home]
+        self.talent = least + model.productivity_range * self.rng.random(self.n_buyers)
+        spread = model.volatility / math.sqrt(1 - model.persistence**2)
+        self.log_productivity = self.rng.normal(0, spread, self.n_suppliers)
+        self.net_worth = model.most_net_worth * self.rng.random(self.n_buyers)
+        self.supplier_net_worth = model.most_net_worth * self.rng.random(self.n_suppliers)
+        self.demand = model._by_region("demand")
+        self.intensity = np.zeros(2)
+        self.incumbent = np.full(self.n_buyers, NOBODY)
+        seen = self.n_suppliers if model.full_search else min(model.sample_size, self.n_suppliers)
+        self.visit_odds = visit_odds(int(model.n_upstream), int(seen))
+        self.markup = model.demand_elasticity / (model.demand_elasticity - 1)
+        self.regimes = {
+            (taxed, adjusted): delivery_terms(model, taxed=taxed, adjusted=adjusted)
+            for taxed in (False, True)
+            for adjusted in (False, True)
+        }
+        self.terms = Terms(
+            model._by_region("wage"),
+            float(model.downstream_labour_weight),
+            float(model.downstream_elasticity),
+            float(model.demand_elasticity),
+            float(model.switching_cost),
+            float(model.region_switching_cost),
+            float(model.domestic_fixed_cost),
+            float(model.foreign_fixed_cost),
+        )
+
+    def step(self, step: int, lost: np.ndarray) -> Period:
+        """One period, in which each firm (suppliers first) lacks a share of its productivity."""
+        self.draw_productivity(lost)
+        self.post_prices(step)
+        self.visit_suppliers()
+        self.choose_suppliers()
+        self.order_inputs()
+        self.emit()
+        self.sell()
+        self.retain_profits()
+        self.update_expectations()
+        return Period(*(getattr(self, name) for name in Period._fields))
+
+    def draw_productivity(self, lost: np.ndarray) -> None:
+        """Eq. 4.15."""
+        news = self.rng.normal(0, self.model.volatility, self.n_suppliers)
+        self.log_productivity = self.model.persistence * self.log_productivity + news
+        self.supplier_productivity = np.exp(self.log_productivity) * (1 - lost[: self.n_suppliers])
+        self.buyer_productivity = self.talent * (1 - lost[self.n_suppliers :])
+
+    def post_prices(self, step: int) -> None:
+        """Eqs. 4.20, 4.29, 4.35 and 4.37. A closed supplier's price is infinite."""
+        self.delivery = self.regimes[step >= self.model.tax_start, step >= self.model.border_start]
+        self.benchmark_charge = self.delivery.benchmark_rate * self.intensity
+        with np.errstate(divide="ignore"):
+            cost = self.delivery.price.T.take(self.supplier_region, 1) / self.supplier_productivity
+        self.offers = cost + self.benchmark_charge.T.take(self.supplier_region, 1)
+
+    def visit_suppliers(self) -> None:
+        """Only the most productive that a buyer meets in each region can win its order."""
+        ranking = np.full((2, self.model.n_upstream + 1), NOBODY)
+        ranking[:, :-1] = np.argsort(-self.supplier_productivity.reshape(2, -1), kind="stable")
+        ranking[1, :-1] += self.model.n_upstream
+        draws = self.rng.random((self.n_buyers, 3))
+        self.visited = best_visited(ranking, *self.visit_odds, draws)
+
+    def choose_suppliers(self) -> None:
+        """Eqs. 4.38 and 4.39. A buyer with no profitable offer rests, and keeps its supplier."""
+        sigma = self.model.demand_elasticity
+        reach = (self.buyer_productivity / self.markup) ** (sigma - 1)
+        self.supplier = np.full(self.n_buyers, NOBODY)
+        self.paid, self.bundle = np.zeros(self.n_buyers), np.zeros(self.n_buyers)
+        choose_suppliers(
+            self.offers,
+            self.incumbent,
+            self.demand[self.home] * reach / sigma,
+            self.visited,
+            self.terms,
+            self.supplier,
+            self.paid,
+            self.bundle,
+        )
+        self.active = self.supplier != NOBODY
+        self.switched = self.active & (self.supplier != self.incumbent) & (self.incumbent != NOBODY)
+        self.incumbent = np.where(self.active, self.supplier, self.incumbent)
+
+    def order_inputs(self) -> None:
+        """Eqs. 4.10, 4.1 and 4.8. Resting buyers order nothing."""
+        model, on = self.model, self.active
+        productivity, bundle = self.buyer_productivity[on], self.bundle[on]
+        price = self.markup * bundle / productivity
+        planned = self.demand[self.home[on]] * price**-model.demand_elasticity
+        mix = (1 - model.downstream_labour_weight) * bundle / self.paid[on]
+        self.planned_sales, self.order = np.zeros(self.n_buyers), np.zeros(self.n_buyers)
+        self.planned_sales[on] = price * planned
+        self.order[on] = mix**model.downstream_elasticity * planned / productivity
+
+    def emit(self) -> None:
+        """Eqs. 4.23 and 4.36, counting the fuel behind the goods that melt in transit."""
+        self.origin = self.supplier_region[self.supplier]
+        effort = ratio(self.order, self.supplier_productivity[self.supplier])
+        self.emissions = self.delivery.emissions[self.origin, self.home] * effort
+        emitted, made = (np.bincount(self.origin, x, 2) for x in (self.emissions, self.order))
+        # A region that made nothing keeps its last benchmark.
+        np.divide(emitted, made, out=self.intensity, where=made > 0)
+
+    def sell(self) -> None:
+        """Eqs. 4.3 and 4.4."""
+        noise = self.model.demand_noise
+        self.luck = self.rng.uniform(1 - noise, 1 + noise, self.n_buyers)
+        self.sales = self.planned_sales * np.minimum(self.luck, 1)
+
+    def retain_profits(self) -> None:
+        """Eqs. 4.11 and 4.12. A buyer whose net worth turns negative is recapitalised."""
+        model = self.model
+        fixed = np.where(
+            self.origin == self.home, model.domestic_fixed_cost, model.foreign_fixed_cost
+        )
+        self.fixed_cost = self.active * fixed
+        worth = self.net_worth + self.sales - self.planned_sales / self.markup - self.fixed_cost
+        self.failed = worth < 0
+        fresh = model.most_net_worth * self.rng.random(self.n_buyers)
+        self.net_worth = np.where(self.failed, fresh, worth)
+
+    def update_expectations(self) -> None:
+        """Eq. 4.2: B = Σ p·q·u / Σ p^(1−σ), which is B times the sales-weighted mean of u."""
+        wanted = np.bincount(self.home, self.planned_sales * self.luck)
+        self.demand = self.demand * ratio(wanted, np.bincount(self.home, self.planned_sales), 1.0)
