@@ -1,0 +1,135 @@
+"""Following the equilibrium from the baseline as a policy grows to its full size."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from netecon.errors import NotConverged, name_some
+from netecon.models.regional_policy.economy import Economy
+from netecon.models.regional_policy.equilibrium import System
+from netecon.models.regional_policy.instruments import Instruments
+from netecon.models.regional_policy.stability import RISKY_GAIN, loop_gain, slowest_mode
+from netecon.solvers.fixed_point import fixed_point
+
+MEMORY = 20
+STAGE_ITERATIONS = 200
+STAGE_TOL = 1e-7
+SHORTEST_STAGE = 2.0**-10
+# How far, in logs, a cell's output may land from its forecast and count as the same equilibrium.
+SAFE_JUMP, RISKY_JUMP = 0.75, 0.1
+LESS_SCALE = "Try a smaller policy, a lower max_gain, or a lower scale_elasticity for these cells."
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """An equilibrium on the baseline's branch, and the work that it took."""
+
+    system: System
+    state: np.ndarray
+    iterations: int
+
+
+def follow(economy: Economy, instruments: Instruments, *, tol: float, max_iter: int) -> Solution:
+    """The equilibrium that grows out of the baseline, or an error that says where it ends.
+
+    The whole policy is tried first. A stage that fails, or lands far from its forecast, is
+    halved; one that succeeds gives the slope for the next forecast.
+    """
+    return _Path(economy, instruments, tol, max_iter).to_the_end()
+
+
+class _Path:
+    """The last point reached on the way, and the work done so far."""
+
+    def __init__(self, economy: Economy, goal: Instruments, tol: float, max_iter: int) -> None:
+        self.economy, self.goal, self.tol, self.max_iter = economy, goal, tol, max_iter
+        self.system = System(economy, Instruments.unchanged())
+        self.state = self.system.baseline()
+        self.slope = np.zeros_like(self.state)
+        self.scaled = economy.scale_elasticity > 0
+        self.gain = self._gain(self.system, self.state)
+        self.share, self.iterations = 0.0, 0
+
+    def to_the_end(self) -> Solution:
+        if not self._stable(self.system, self.state, self.gain):
+            raise self._unstable("The baseline is unstable: scale economies run away")
+        length, smooth = 1.0, True
+        while self.share < 1:
+            advanced = self._advance(min(self.share + length, 1.0))
+            length *= (2 if smooth else 1) if advanced else 0.5
+            length, smooth = min(length, 1 - self.share), advanced
+            if not advanced and self.iterations >= self.max_iter:
+                raise NotConverged(
+                    f"The equilibrium was followed to {self.share:.1%} of the policy in "
+                    f"{self.max_iter:,} iterations, and no further. Raise max_iter or tol."
+                )
+            if not advanced and length < SHORTEST_STAGE:
+                raise self._dead_end()
+        return Solution(self.system, self.state, self.iterations)
+
+    def _advance(self, share: float) -> bool:
+        """Move to this share of the policy, if its equilibrium continues the path."""
+        with np.errstate(all="ignore"):
+            system = System(self.economy, self.goal.on_the_way(share))
+        forecast = self.state + (share - self.share) * self.slope
+        # A step moves wages by only a part of their error.
+        tol = self.tol * system.wage_step.min() / 2
+        state = self._solve(system, forecast, tol if share == 1 else max(tol, STAGE_TOL))
+        if state is None or (system.markets(state).income <= 0).any():
+            return False
+        gain = self._gain(system, state)
+        risky = np.maximum(gain, self.gain) > RISKY_GAIN
+        jump = np.abs(system.split(state - forecast)[2]) * self.scaled
+        if (jump > np.where(risky, RISKY_JUMP, SAFE_JUMP)).any():
+            return False
+        if not self._stable(system, state, gain):
+            return False
+        self.slope = (state - self.state) / (share - self.share)
+        self.share, self.system, self.state, self.gain = share, system, state, gain
+        return True
+
+    def _solve(self, system: System, start: np.ndarray, tol: float) -> np.ndarray | None:
+        def counted_step(state: np.ndarray) -> np.ndarray:
+            self.iterations += 1
+            return system.step(state)
+
+        allowed = min(STAGE_ITERATIONS, self.max_iter - self.iterations)
+        if allowed < 1:
+            return None
+        try:
+            return fixed_point(
+                counted_step, start, what="A stage", tol=tol, max_iter=allowed, memory=MEMORY
+            ).value
+        except NotConverged:
+            return None
+
+    def _gain(self, system: System, state: np.ndarray) -> np.ndarray:
+        return loop_gain(system, state) if self.scaled.any() else np.zeros(self.scaled.shape)
+
+    def _stable(self, system: System, state: np.ndarray, gain: np.ndarray) -> bool:
+        return gain.max() <= RISKY_GAIN or slowest_mode(system, state)[0] < 1
+
+    def _dead_end(self) -> NotConverged:
+        ends = f"The equilibrium ends at about {self.share:.1%} of the policy"
+        left = self.system.markets(self.state).income / self.economy.income
+        if (ruined := self.economy.grid.regions.index[left < 0.05]).size:
+            return NotConverged(
+                f"{ends}: households in {name_some(ruined)} have no income left after taxes and "
+                "payments abroad. Try a smaller policy, or another rule for deficits.",
+                labels=ruined,
+            )
+        if self.share > 1 - 2 * SHORTEST_STAGE and self.tol < STAGE_TOL:
+            return NotConverged(f"The equilibrium cannot be found to tol={self.tol:g}. Raise tol.")
+        if self.scaled.any():
+            return self._unstable(f"{ends}: beyond it, scale economies run away")
+        moving = self.economy.grid.ranked(np.abs(self.system.split(self.slope)[2]))[:5]
+        at = f", where output changes fastest at {name_some(moving)}" if len(moving) else ""
+        return NotConverged(f"{ends}{at}. Try a smaller policy.", labels=moving)
+
+    def _unstable(self, what: str) -> NotConverged:
+        # The drivers of the runaway, rather than small cells that are swept along by it.
+        drive = slowest_mode(self.system, self.state)[1] * self.scaled
+        if (self.gain > RISKY_GAIN).any():
+            drive = drive * (self.gain > RISKY_GAIN)
+        cells = self.economy.grid.ranked(drive * (drive >= 0.2 * drive.max()))
+        return NotConverged(f"{what} in {name_some(cells)}. {LESS_SCALE}", labels=cells)

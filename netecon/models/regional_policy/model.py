@@ -1,0 +1,248 @@
+"""`RegionalPolicy`: the model, calibrated to a table."""
+
+import warnings
+from collections.abc import Mapping
+from dataclasses import KW_ONLY, dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from netecon._parameters import Parameters, _check_field, check_number, parameter
+from netecon._streams import Rng
+from netecon.errors import InvalidInput, NeteconWarning, NotConverged, name_some
+from netecon.models.regional_policy import scenarios, stability
+from netecon.models.regional_policy.continuation import follow
+from netecon.models.regional_policy.counterfactual import table_of
+from netecon.models.regional_policy.economy import Economy, calibrate
+from netecon.models.regional_policy.equilibrium import System
+from netecon.models.regional_policy.flows import Flows, repaired_flows
+from netecon.models.regional_policy.grid import Grid
+from netecon.models.regional_policy.instruments import Instruments
+from netecon.models.regional_policy.outcome import PolicyOutcome
+from netecon.models.regional_policy.phasing import phased_run
+from netecon.models.regional_policy.policies import (
+    Measure,
+    Policy,
+    as_measures,
+    instruments_of,
+    tariff_schedule,
+)
+from netecon.networks import InputOutputNetwork
+from netecon.networks.audit import Audit, Finding, note
+from netecon.networks.network import check_network
+from netecon.networks.run import Run
+from netecon.solvers.fixed_point import check_limits
+
+if TYPE_CHECKING:
+    from netecon.models.scenario import Scenario
+
+TRADE_ELASTICITY, SCALE_ELASTICITY, CAPITAL_SHARE = 5.0, 0.09, 1 / 3
+MAX_ITER = 20_000
+# These may be mappings, so they are checked against the table's names.
+BY_NAME = ("trade_elasticity", "scale_elasticity", "capital_share", "transfers")
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class RegionalPolicy(Parameters):
+    """Trade, industrial and public policy in general equilibrium, on any multi-region table.
+
+    Regions trade under CES demand, produce from factors and inputs with external economies of
+    scale, and may share a union's budget. The model calibrates itself to `io`, lists its repairs
+    in `audit`, and is solved exactly in changes. Elasticities are a number or a mapping by sector
+    (`scale_elasticity` also by node); what a mapping leaves out keeps the default.
+
+    Magerman and Palazzolo (2024), "Deglobalization and the reorganization of supply chains",
+    NBB Working Paper 464.
+
+    >>> from netecon.models.regional_policy import Tariff
+    >>> model = RegionalPolicy(ne.datasets.oecd_2019())
+    >>> outcome = model.solve(Tariff(0.25, origin="CHN", destination="USA"))
+    >>> outcome.welfare.idxmin()
+    'CHN'
+    """
+
+    io: InputOutputNetwork
+    _: KW_ONLY
+    union: Any = parameter(None, 'the regions that share a budget: a list, a pattern or "EU"')
+    trade_elasticity: Any = parameter(TRADE_ELASTICITY, "σ − 1, of trade to its cost")
+    scale_elasticity: Any = parameter(SCALE_ELASTICITY, "μ, of prices to the number of firms")
+    input_links: bool = parameter(True, "if false, all sales are final and all cost is value added")
+    deficits: str = parameter(
+        "portfolio",
+        "deficits follow a world portfolio of capital, are fixed, or are removed first",
+        choices=["portfolio", "fixed", "zero"],
+    )
+    capital_share: Any = parameter(CAPITAL_SHARE, "of value added, by region, for the portfolio")
+    tariffs: Any = parameter(None, "the baseline's: a rate, a frame of rates or Tariff objects")
+    transfers: Any = parameter(0.0, "the baseline's, from the union to each member")
+    government: Any = parameter(None, "the public categories of final demand, or sectors")
+    cap_scale: bool = parameter(True, "lower μ where a cell's loop gain is above max_gain")
+    max_gain: float = parameter(0.8, "the highest loop gain in the baseline", above=0, below=1)
+
+    audit: Audit = field(init=False)
+    _flows: Flows = field(init=False)
+    _economy: Economy = field(init=False)
+
+    def __post_init__(self) -> None:
+        check_network(self.io, "RegionalPolicy", InputOutputNetwork)
+        for declared in self._fields():
+            if declared.name not in BY_NAME:
+                _check_field(declared, getattr(self, declared.name))
+        flows, findings = repaired_flows(self.io, Grid.of(self.io, self.union), self.government)
+        economy, found = calibrate(flows, input_links=self.input_links, **self._arrays(flows.grid))
+        economy, screened = self._screened(economy)
+        if self.deficits == "zero":
+            economy = _without_deficits(economy)
+            screened.append(note("zero-deficits", "The baseline was solved without deficits."))
+        parts = {"audit": Audit(findings + found + screened), "_flows": flows, "_economy": economy}
+        for name, part in parts.items():
+            object.__setattr__(self, name, part)
+
+    def solve(
+        self,
+        policy: Policy = None,
+        *,
+        tol: float = 1e-10,
+        max_iter: int = MAX_ITER,
+        rng: Rng = None,
+    ) -> PolicyOutcome:
+        """The equilibrium under a measure or a list of them; without any, the baseline.
+
+        It is the one that the baseline turns into as the policy grows. Where that ends short of
+        the full policy, `NotConverged` names the cells. Nothing is random, so `rng` is unused.
+        """
+        measures = as_measures(policy)
+        return self._outcome(measures, instruments_of(measures, self._economy), tol, max_iter)
+
+    def solve_variants(
+        self, policy: Policy, *, tol: float = 1e-10, max_iter: int = MAX_ITER
+    ) -> dict[str, PolicyOutcome]:
+        """The policy in the three models of the paper's table 2.
+
+        "trade only" has neither scale economies nor input links (the paper's ACR), "with scale"
+        adds the former (ACR + EES), and "full" has both.
+        """
+        measures = as_measures(policy)
+        return {
+            name: model.solve(measures, tol=tol, max_iter=max_iter)
+            for name, model in self._variants.items()
+        }
+
+    def phase_in(
+        self, policy: Policy, *, steps: int = 5, tol: float = 1e-10, max_iter: int = MAX_ITER
+    ) -> Run:
+        """The policy in equal steps, from the baseline at step 0. Each is a static equilibrium.
+
+        The run's `history` has the tables, `series` the aggregates, and `tables["regions"]` a
+        row for each step and region.
+        """
+        check_number("steps", steps, whole=True, at_least=1)
+        measures = as_measures(policy)
+        levers = instruments_of(measures, self._economy)
+        shares = np.linspace(0, 1, steps + 1)
+        return phased_run(
+            {
+                share: self._outcome(measures, levers.in_part(share), tol, max_iter)
+                for share in shares
+            }
+        )
+
+    @cached_property
+    def baseline(self) -> InputOutputNetwork:
+        """The table that the model reproduces: `io` with the repairs in `audit`."""
+        return table_of(self._economy, self._flows, name="baseline", audit=self.audit)
+
+    @property
+    def nodes(self) -> pd.DataFrame:
+        """The calibration by node: output, input share, tax rate, elasticities and loop gain."""
+        economy = self._economy
+        columns = {
+            "output": economy.output,
+            "input_share": 1 - economy.factor_shares,
+            "tax_rate": economy.wedge - 1,
+            "trade_elasticity": np.broadcast_to(economy.trade_elasticity, economy.grid.shape),
+            "scale_elasticity": economy.scale_elasticity,
+            "loop_gain": stability.baseline_gain(economy),
+        }
+        by_node = {name: economy.grid.nodes(values) for name, values in columns.items()}
+        return self.io.nodes[["region", "sector"]].assign(**by_node)
+
+    def __repr__(self) -> str:
+        grid, repairs = self._economy.grid, sum(finding.repaired for finding in self.audit)
+        return (
+            f"RegionalPolicy on {grid.shape[0]:,} regions ({grid.union.sum():,} in the union) and "
+            f"{grid.shape[1]:,} sectors; deficits {self.deficits!r}; {repairs} repairs in .audit"
+        )
+
+    @classmethod
+    def _simulate(cls, scenario: "Scenario", rng: Rng) -> pd.DataFrame:
+        return scenarios.simulate(cls, scenario)
+
+    @cached_property
+    def _variants(self) -> dict[str, "RegionalPolicy"]:
+        unlinked = self.replace(input_links=False)
+        return {
+            "trade only": unlinked.replace(scale_elasticity=0.0),
+            "with scale": unlinked,
+            "full": self if self.input_links else self.replace(input_links=True),
+        }
+
+    def _outcome(
+        self, measures: tuple[Measure, ...], levers: Instruments, tol: float, max_iter: int
+    ) -> PolicyOutcome:
+        check_limits(tol, max_iter)
+        if measures:
+            found = follow(self._economy, levers, tol=tol, max_iter=max_iter)
+            system, state, iterations = found.system, found.state, found.iterations
+        else:
+            system = System(self._economy, levers)
+            state, iterations = system.baseline(), 0
+        now = system.markets(state)
+        return PolicyOutcome(self, measures, iterations, system.residual(state), system, now)
+
+    def _arrays(self, grid: Grid) -> dict[str, Any]:
+        """The parameters, laid out on the table."""
+        regions = grid.regions
+        transfers = regions.values(self.transfers, "transfers", 0.0)
+        if not isinstance(self.transfers, Mapping | pd.Series):
+            transfers *= grid.union if grid.union.any() else 1
+        if (strangers := regions.index[(transfers != 0) & ~grid.union]).size:
+            message = f"Only members of the union get transfers; {name_some(strangers)} are not."
+            raise InvalidInput(message, labels=strangers)
+        capital = regions.values(
+            self.capital_share, "capital_share", CAPITAL_SHARE, above=0, at_most=1
+        )
+        return {
+            "trade_elasticity": grid.sectors.values(
+                self.trade_elasticity, "trade_elasticity", TRADE_ELASTICITY, above=0
+            ),
+            "scale_elasticity": grid.values(
+                self.scale_elasticity, "scale_elasticity", SCALE_ELASTICITY, at_least=0, below=1
+            ),
+            "tariffs": tariff_schedule(self.tariffs, grid),
+            "transfers": transfers,
+            "capital_share": capital if self.deficits == "portfolio" else None,
+        }
+
+    def _screened(self, economy: Economy) -> tuple[Economy, list[Finding]]:
+        if self.cap_scale:
+            return stability.capped(economy, self.max_gain)
+        gain = stability.baseline_gain(economy)
+        if (risky := economy.grid.ranked(gain * (gain > stability.RISKY_GAIN))).empty:
+            return economy, []
+        message = f"Loop gains reach {gain.max():.2f}, so the equilibrium may not be unique."
+        finding = note("high-gain", message, risky)
+        warnings.warn(str(finding), NeteconWarning, stacklevel=4)
+        return economy, [finding]
+
+
+def _without_deficits(economy: Economy) -> Economy:
+    closing = Instruments.unchanged(deficits_closed=1.0)
+    try:
+        found = follow(economy, closing, tol=1e-11, max_iter=MAX_ITER)
+    except NotConverged as error:
+        message = f"Deficits could not be removed, which is the policy meant here. {error}"
+        raise NotConverged(message, labels=error.labels) from None
+    return found.system.settled(found.system.markets(found.state))
