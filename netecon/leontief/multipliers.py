@@ -1,20 +1,62 @@
-"""Multipliers and positions in the supply chain."""
+"""What a unit of final demand calls for across the whole economy."""
+
+from collections.abc import Hashable
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from netecon.errors import MissingData
+from netecon.leontief.accounts import account_name, intensities
 from netecon.leontief.system import system_of
+from netecon.networks import InputOutputNetwork
 from netecon.networks.kinds import Economy
-from netecon.solvers.scaling import ratio
 
 
 def output_multipliers(net: Economy) -> pd.Series:
-    """All output that a unit of final demand for each node calls for."""
-    totals = system_of(net).solve(np.ones(net.n_nodes), transpose=True)
+    """All output that a unit of final demand for each node calls for: the column sums of L.
+
+    These are type I multipliers: households do not spend what they earn (Miller and Blair 2009).
+
+    >>> flows = pd.DataFrame([[150, 500], [200, 100]], index=["a", "b"], columns=["a", "b"])
+    >>> io = ne.InputOutputNetwork.from_tables(flows, {"a": 350, "b": 1700})
+    >>> output_multipliers(io).round(3).tolist()
+    [1.518, 1.452]
+    """
+    totals = system_of(net).multipliers.copy()
     return net._series(totals, "output_multiplier")
 
 
-def upstreamness(net: Economy) -> pd.Series:
-    """The mean number of stages between each node and final use (Antràs et al. 2012)."""
+def value_added_multipliers(net: Economy) -> pd.Series:
+    """All value added that a unit of final demand for each node calls for.
+
+    It falls short of 1 by the imports and product taxes along the chain. The ONS calls this the
+    GVA effect.
+    """
+    totals = system_of(net).solve(intensities(net, "value_added"), transpose=True)
+    return net._series(totals, "value_added_multiplier")
+
+
+def satellite_multipliers(net: Economy, accounts: Any = None) -> pd.DataFrame:
+    """The emissions, jobs or other amounts that a unit of final demand for each node calls for.
+
+    `accounts` is the name of a satellite account or node column, a list of names, or a Series or
+    frame of amounts by label; by default, all the table's satellites. A column an account.
+    """
     system = system_of(net)
-    return net._series(ratio(system.solve(system.output), system.output, 1.0), "upstreamness")
+    if accounts is None:
+        accounts = net.satellites if isinstance(net, InputOutputNetwork) else pd.DataFrame()
+    named: dict[Hashable, Any]
+    if isinstance(accounts, pd.DataFrame):
+        named = dict(accounts.items())
+    elif isinstance(accounts, list | tuple) and all(isinstance(name, str) for name in accounts):
+        named = {name: name for name in accounts}
+    else:
+        named = {account_name(accounts): accounts}
+    if not named:
+        raise MissingData(
+            "There are no satellite accounts. Name a node column, or give amounts by label."
+        )
+    direct = np.column_stack([intensities(net, account) for account in named.values()])
+    columns = accounts.columns if isinstance(accounts, pd.DataFrame) else list(named)
+    return pd.DataFrame(system.solve(direct, transpose=True), net.labels, columns)
