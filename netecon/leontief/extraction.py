@@ -1,0 +1,55 @@
+"""What the economy would lose without each node."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from netecon.errors import NotDefined, TooLarge, name_some
+from netecon.leontief.accounts import intensities
+from netecon.leontief.system import system_of
+from netecon.networks.interchange import MOST_DENSE_NODES
+from netecon.networks.kinds import Economy
+
+
+def hypothetical_extraction(
+    net: Economy, *, nodes: Any = None, account: Any = "output"
+) -> pd.DataFrame:
+    """The loss of an account, across the economy, when each of `nodes` is removed in turn.
+
+    `total` removes the node's purchases, sales and final demand (Strassert 1968), and `share` is
+    that over the account's sum. `backward` removes only its purchases, and `forward` only its
+    sales to other nodes, in the Ghosh model (Dietzenbacher and van der Linden 1997). The account
+    is "output", "value_added", a satellite, a node column or amounts by label.
+
+    All follow from the diagonal of L, so nothing is factorised twice (Temurshoev 2010).
+
+    >>> chain = ne.ProductionNetwork([[0, 1], [0, 0]], nodes={"household_sales": [0, 2]})
+    >>> hypothetical_extraction(chain)["total"].tolist()
+    [1.0, 3.0]
+    """
+    system = system_of(net)
+    at = np.arange(net.n_nodes) if nodes is None else net.positions(nodes)
+    if len(at) > MOST_DENSE_NODES and system.method == "iteration":
+        raise TooLarge(
+            f"Extracting {len(at):,} nodes takes one iterative solve each. Choose some with "
+            "nodes=, such as nodes=net.output.nlargest(100).index, or aggregate the network."
+        )
+    own = np.empty(len(at))
+    for place, units in system.unit_columns(at):
+        own[place] = system.solve(units)[at[place], np.arange(units.shape[1])]
+    if len(stuck := net.labels[at[own == 0]]):
+        message = f"The negative cells leave no solution without {name_some(stuck)}."
+        raise NotDefined(message, labels=stuck)
+    direct = intensities(net, account)
+    upstream, downstream = system.solve(direct, transpose=True), system.solve_ghosh(direct)
+    # What the node would still make if none of its demand came back to it round a loop.
+    alone = system.output[at] / own
+    total, whole = upstream[at] * alone, direct @ system.output
+    losses = {
+        "total": total,
+        "share": total / whole if whole else np.zeros(len(at)),
+        "backward": (upstream - direct)[at] * alone,
+        "forward": (downstream - direct)[at] * alone,
+    }
+    return pd.DataFrame(losses, index=net.labels[at])
