@@ -72,7 +72,7 @@ def choose_suppliers(
 
 @kernel
 def produce(downstream: np.ndarray, upstream: np.ndarray, rules: Any) -> None:
-    """A firm that is short of inputs or capacity keeps its loan, but pays only for what it makes."""
+    """A firm short of inputs or capacity keeps its loan, but pays only for what it makes."""
     for firm in downstream:
         firm.output = (1 - max(firm.shock, upstream[firm.supplier].shock)) * firm.planned
         firm.inputs = rules.input_requirement * firm.output
