@@ -1,7 +1,25 @@
 """How a shock spreads over given links."""
 
-from netecon.cascades.methods import cascade, debtrank, supply_cascade
+from netecon.cascades.methods import (
+    cascade,
+    clearing,
+    debtrank,
+    ghosh_cascade,
+    leontief_cascade,
+    supply_cascade,
+)
 from netecon.cascades.result import Cascade
+from netecon.cascades.risk import systemic_risk
 from netecon.cascades.shock import Shock
 
-__all__ = ["Cascade", "Shock", "cascade", "debtrank", "supply_cascade"]
+__all__ = [
+    "Cascade",
+    "Shock",
+    "cascade",
+    "clearing",
+    "debtrank",
+    "ghosh_cascade",
+    "leontief_cascade",
+    "supply_cascade",
+    "systemic_risk",
+]

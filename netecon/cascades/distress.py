@@ -1,12 +1,14 @@
 """DebtRank in its three forms, on arrays."""
 
 from collections.abc import Iterator
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from netecon._parameters import check_number
 from netecon.cascades.spread import Spread, for_products
+from netecon.cascades.sweeps import Channel
 from netecon.errors import MissingData, NotDefined, check_choice
 from netecon.networks import CreditNetwork, Network
 from netecon.networks.links import row_of_each_link, with_weights
@@ -14,29 +16,66 @@ from netecon.networks.network import check_network
 from netecon.solvers.scaling import ratio
 
 FORMS = ("linear", "single-hit", "threshold")
+# A loss of exactly the equity must be a default in any currency unit.
+DEFAULT_AT = 1 - 1e-12
 
 
 class DistressSpread(Spread):
     """Lenders mark their claims down as borrowers lose equity. The row of `claims` lends.
 
-    A node without positive equity has nothing to lose, and passes on only its own shock.
+    A shock takes a share of the `exposure`, by default equity. A node without positive equity has
+    nothing to lose, and passes on only its own shock.
     """
 
     method = "debtrank"
     quantity = "equity"
 
     def __init__(
-        self, claims: Any, equity: np.ndarray, *, form: str = "linear", recovery: float = 0.0
+        self,
+        claims: Any,
+        equity: np.ndarray,
+        *,
+        form: str = "linear",
+        recovery: float = 0.0,
+        exposure: np.ndarray | None = None,
     ) -> None:
         self.form, self.size = check_choice("form", form, FORMS), np.maximum(equity, 0)
         check_number("recovery", recovery, at_least=0, at_most=1)
         leverage = (1 - recovery) * claims.data * ratio(1.0, equity)[row_of_each_link(claims)]
         capped = np.minimum(leverage, 1) if form == "single-hit" else leverage
-        self.leverage = with_weights(claims, capped)
+        self.leverage, self.n_links = with_weights(claims, capped), claims.nnz
+        self.equity, self._exposure = equity, exposure
+
+    @property
+    def exposure(self) -> np.ndarray:
+        return self.size if self._exposure is None else self._exposure
+
+    @cached_property
+    def channels(self) -> tuple[Channel, ...]:
+        if self.form != "linear" or self._exposure is not None:
+            return ()
+        return (Channel.of(self.leverage, np.ones(len(self.size)), adds_shock=True),)
+
+    def _hit(self, sizes: np.ndarray) -> np.ndarray:
+        """The shock as a share of equity, which can pass 1."""
+        return sizes if self._exposure is None else (sizes.T * ratio(self._exposure, self.size)).T
+
+    def direct(self, sizes: np.ndarray) -> np.ndarray:
+        return np.minimum(1, self._hit(sizes))
+
+    def details(self, state: np.ndarray, sizes: np.ndarray) -> dict[str, np.ndarray]:
+        defaulted = state >= DEFAULT_AT
+        lost = state
+        if self.form != "single-hit":
+            lost = self._hit(sizes) + self.leverage @ (
+                state if self.form == "linear" else defaulted
+            )
+        return {"equity": self.equity - lost * self.size, "defaulted": defaulted}
 
     def states(self, sizes: np.ndarray) -> Iterator[np.ndarray]:
         leverage = for_products(self.leverage, sizes.shape[1])
-        lost, passed_on = sizes, np.zeros_like(sizes)
+        hit = self._hit(sizes)
+        lost, passed_on = np.minimum(1, hit), np.zeros_like(sizes)
         while True:
             yield lost
             if self.form == "linear":
@@ -44,9 +83,8 @@ class DistressSpread(Spread):
             elif self.form == "single-hit":
                 passed_on = np.where(passed_on > 0, passed_on, lost)
             else:
-                # A loss of exactly the equity must default in any currency unit.
-                passed_on = (lost >= 1 - 1e-12).astype(float)
-            lost = np.minimum(1, sizes + leverage @ passed_on)
+                passed_on = (lost >= DEFAULT_AT).astype(float)
+            lost = np.minimum(1, hit + leverage @ passed_on)
 
 
 def equity_of(net: Any, needed_for: str) -> np.ndarray:
@@ -63,7 +101,17 @@ def equity_of(net: Any, needed_for: str) -> np.ndarray:
     return equity
 
 
-def distress_spread(net: Network, *, form: str = "linear", recovery: float = 0.0) -> DistressSpread:
+def distress_spread(
+    net: Network, *, form: str = "linear", recovery: float = 0.0, shock_to: str = "equity"
+) -> DistressSpread:
     """DebtRank on a credit network's positive claims."""
     equity = equity_of(net, "DebtRank")
-    return DistressSpread(net.flows(), equity, form=form, recovery=recovery)
+    exposure = exposure_of(net, shock_to)
+    return DistressSpread(net.flows(), equity, form=form, recovery=recovery, exposure=exposure)
+
+
+def exposure_of(net: Network, shock_to: str) -> np.ndarray | None:
+    """What a shock takes its share of; None for equity."""
+    if check_choice("shock_to", shock_to, ["equity", "external_assets"]) == "equity":
+        return None
+    return net.column(shock_to, "A shock to external assets").to_numpy()

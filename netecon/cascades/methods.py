@@ -6,16 +6,22 @@ from typing import Any
 
 from netecon.cascades.accounts import supply_spread
 from netecon.cascades.distress import distress_spread
+from netecon.cascades.linear import ghosh_spread, leontief_spread
+from netecon.cascades.payments import clearing_spread
 from netecon.cascades.result import Cascade, run_cascade
 from netecon.cascades.shock import Shocks, shock_sizes
 from netecon.cascades.spread import MAX_ITER, TOL, Spread
 from netecon.errors import check_choice
 from netecon.networks import CreditNetwork, Network
+from netecon.networks.kinds import Economy
 from netecon.networks.network import check_network
 
 METHODS: dict[str, Callable[..., Spread]] = {
     "supply": supply_spread,
+    "leontief": leontief_spread,
+    "ghosh": ghosh_spread,
     "debtrank": distress_spread,
+    "clearing": clearing_spread,
 }
 
 
@@ -44,7 +50,7 @@ def cascade(
 
     `shock` is a `Shock`, the labels to close, or a mapping from label to the share lost; its
     timing plays no part. The default `method` is "debtrank" for a credit network and "supply" for
-    any other; there are also "demand", "ghosh" and "clearing". `options` are those of the
+    any other; there are also "leontief", "ghosh" and "clearing". `options` are those of the
     method's own function.
 
     >>> chain = Network.from_adjacency([[0, 4], [0, 0]], labels=["mine", "mill"])
@@ -89,25 +95,82 @@ def supply_cascade(
     return cascade(net, shock, method="supply", tol=tol, max_iter=max_iter, **options)
 
 
+def leontief_cascade(
+    net: Economy, shock: Shocks, *, tol: float = TOL, max_iter: int = MAX_ITER
+) -> Cascade:
+    """Output lost when final demand falls: Δx = L·Δf (Leontief 1936).
+
+    A shock is a share of each node's final sales. Round k adds the k-th tier of suppliers.
+
+    >>> io = ne.InputOutputNetwork([[0, 50], [0, 0]], ["ore", "steel"], final_demand=[50, 100])
+    >>> leontief_cascade(io, {"steel": 0.2}).losses.tolist()
+    [0.1, 0.2]
+    """
+    return cascade(net, shock, method="leontief", tol=tol, max_iter=max_iter)
+
+
+def ghosh_cascade(
+    net: Economy, shock: Shocks, *, tol: float = TOL, max_iter: int = MAX_ITER
+) -> Cascade:
+    """Output lost when primary inputs fall: Δx′ = Δv′·G (Ghosh 1958).
+
+    A shock is a share of each node's primary inputs. Round k adds the k-th tier of customers.
+
+    >>> io = ne.InputOutputNetwork([[0, 50], [0, 0]], ["ore", "steel"], final_demand=[50, 100])
+    >>> ghosh_cascade(io, {"ore": 0.2}).losses.tolist()
+    [0.2, 0.1]
+    """
+    return cascade(net, shock, method="ghosh", tol=tol, max_iter=max_iter)
+
+
 def debtrank(
     net: CreditNetwork,
     shock: Shocks,
     *,
     form: str = "linear",
     recovery: float = 0.0,
+    shock_to: str = "equity",
     tol: float = TOL,
     max_iter: int = MAX_ITER,
 ) -> Cascade:
     """Equity lost as lenders mark down their claims on borrowers in distress.
 
-    A shock is a share of equity. In the "linear" `form` every loss is passed on (Bardoscia et al.
-    2015); in "single-hit" only a node's first (Battiston et al. 2012); in "threshold" only a
-    default (Furfine 2003). Lenders get back the share `recovery`. The published score is the
-    result's `total_indirect`.
+    In the "linear" `form` every loss is passed on (Bardoscia et al. 2015); in "single-hit" only a
+    node's first (Battiston et al. 2012); in "threshold" only a default (Furfine 2003). Lenders get
+    back the share `recovery`. A shock takes a share of "equity" or of "external_assets", as
+    `shock_to` says. The published score is the result's `total_indirect`.
 
     >>> ring = CreditNetwork([[0, 1], [1, 0]], ["a", "b"], {"equity": [2, 2]})
     >>> debtrank(ring, {"a": 0.3}).losses.round(6).tolist()
     [0.4, 0.2]
     """
-    options: dict[str, Any] = {"form": form, "recovery": recovery}
+    options: dict[str, Any] = {"form": form, "recovery": recovery, "shock_to": shock_to}
     return cascade(net, shock, method="debtrank", tol=tol, max_iter=max_iter, **options)
+
+
+def clearing(
+    net: CreditNetwork,
+    shock: Shocks = None,
+    *,
+    external_recovery: float = 1.0,
+    interbank_recovery: float = 1.0,
+    shock_to: str = "external_assets",
+    tol: float = TOL,
+    max_iter: int = MAX_ITER,
+) -> Cascade:
+    """The greatest payments that settle all debts at once (Eisenberg and Noe 2001).
+
+    All debts, external ones too, rank equally. A node in default realises only the shares
+    `external_recovery` (α) of its external assets and `interbank_recovery` (β) of what it is paid
+    (Rogers and Veraart 2013). A shock takes a share of "external_assets" or of "equity", as
+    `shock_to` says. Losses are shares of book equity; `details` has what each node `owed` and
+    `paid`, its `equity`, and whether it `defaulted`. Each round is a wave of defaults.
+
+    >>> sheets = {"external_assets": [0, 8], "external_liabilities": [0, 0]}
+    >>> loan = CreditNetwork([[0, 6], [0, 0]], ["bank", "firm"], sheets)
+    >>> clearing(loan, {"firm": 0.5}).details["paid"].round(6).tolist()
+    [0.0, 4.0]
+    """
+    options: dict[str, Any] = {"shock_to": shock_to, "external_recovery": external_recovery}
+    options |= {"interbank_recovery": interbank_recovery, "tol": tol, "max_iter": max_iter}
+    return cascade(net, shock, method="clearing", **options)

@@ -81,7 +81,7 @@ def run_cascade(
         net._series(outcome.losses, "loss"),
         net._series(spread.direct(sizes), "direct"),
         net._series(spread.weights, "weight"),
-        pd.DataFrame(spread.details(outcome.state), index=net.labels),
+        pd.DataFrame(spread.details(outcome.state, sizes), index=net.labels),
         spread.method,
         spread.quantity,
         outcome.iterations,

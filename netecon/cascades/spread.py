@@ -12,12 +12,15 @@ from typing import Any, ClassVar
 import numpy as np
 from scipy import sparse
 
+from netecon.cascades.sweeps import LEAST_TOL, Channel, swept_totals
 from netecon.solvers.fixed_point import check_limits, not_converged
 from netecon.solvers.scaling import ratio
 
 TOL, MAX_ITER = 1e-10, 10_000
 # Numbers in one block of shocks that are solved together: 32 MB an array.
 BLOCK_CELLS = 4_000_000
+# Links times shocks from which the compiled sweeps repay their preparation.
+WORTH_SWEEPS = 5_000_000
 
 
 @dataclass(frozen=True)
@@ -40,11 +43,22 @@ class Spread(ABC):
     method: ClassVar[str]
     quantity: str = "output"
     size: np.ndarray
+    n_links: int
 
     @property
     def weights(self) -> np.ndarray:
         """Each node's share of all that there is to lose."""
         return ratio(self.size, self.size.sum())
+
+    @property
+    def exposure(self) -> np.ndarray:
+        """The amount that a shock of size 1 takes from each node."""
+        return self.size
+
+    @property
+    def channels(self) -> tuple[Channel, ...]:
+        """The rule in the form that compiled code can follow, if it has one."""
+        return ()
 
     @abstractmethod
     def states(self, sizes: np.ndarray) -> Iterator[np.ndarray]:
@@ -58,7 +72,7 @@ class Spread(ABC):
         """The share that each node loses before anything spreads."""
         return sizes
 
-    def details(self, state: np.ndarray) -> dict[str, np.ndarray]:
+    def details(self, state: np.ndarray, sizes: np.ndarray) -> dict[str, np.ndarray]:
         """Further results by node."""
         return {}
 
@@ -69,7 +83,7 @@ class Spread(ABC):
         """
         check_limits(tol, max_iter)
         block = sizes.reshape(len(sizes), -1)
-        scale = ratio(1.0, block.max(axis=0))
+        scale = ratio(1.0, block.max(axis=0), 1.0)
         states = self.states(block)
         before, residual = next(states), np.inf
         for iteration, state in zip(range(1, max_iter + 1), states, strict=False):
@@ -84,6 +98,9 @@ class Spread(ABC):
         self, shocks: sparse.csr_array, *, tol: float = TOL, max_iter: int = MAX_ITER
     ) -> np.ndarray:
         """The weighted share lost under each of many shocks, given as rows."""
+        check_limits(tol, max_iter)
+        if tol >= LEAST_TOL and self.n_links * shocks.shape[0] > WORTH_SWEEPS and self.channels:
+            return swept_totals(self.channels, self.weights, shocks, tol, max_iter)
         width = int(np.clip(BLOCK_CELLS // len(self.size), 1, 256))
         totals = np.empty(shocks.shape[0])
         for first in range(0, len(totals), width):

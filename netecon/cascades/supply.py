@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from netecon.cascades.spread import Spread, for_products
+from netecon.cascades.sweeps import Channel
 from netecon.networks.links import keep_links, row_of_each_link
 from netecon.solvers.scaling import ratio
 
@@ -52,7 +54,7 @@ class SupplySpread(Spread):
         self.sales, self.size, self.costs = sales, revenue, costs
         self.sector = np.zeros(len(revenue), dtype=np.int64) if sector is None else sector
         self.replaceable, self.channel, self.quantity = replaceable, channel, quantity
-        self.ordinary, self.needs = sales, None
+        self.ordinary, self.needs, self.n_links = sales, None, sales.size
         if classes is not None:
             kind = classes[self.sector[row_of_each_link(sales)], self.sector[sales.indices]]
             self.ordinary = keep_links(sales, kind == NON_ESSENTIAL)
@@ -92,10 +94,22 @@ class SupplySpread(Spread):
             worst = np.maximum.reduceat(self.needs.shares @ missing, firsts)
             short[buyers] = np.maximum(short[buyers], worst)
 
+    @cached_property
+    def channels(self) -> tuple[Channel, ...]:
+        channels = []
+        if self.channel != "upstream":
+            sold = self.sales.sum(axis=1) if self.replaceable else None
+            needs = None if self.needs is None else (self.needs.shares, self.needs.buyer)
+            bought, per_cost = self.ordinary.T.tocsr(), ratio(1.0, self.costs)
+            channels.append(Channel.of(bought, per_cost, needs, sector=self.sector, sold=sold))
+        if self.channel != "downstream":
+            channels.append(Channel.of(self.sales, ratio(1.0, self.size)))
+        return tuple(channels)
+
     def losses(self, state: np.ndarray) -> np.ndarray:
         return np.maximum(state[0], state[1])
 
-    def details(self, state: np.ndarray) -> dict[str, np.ndarray]:
+    def details(self, state: np.ndarray, sizes: np.ndarray) -> dict[str, np.ndarray]:
         return {"downstream": state[0], "upstream": state[1]}
 
 

@@ -1,0 +1,165 @@
+"""`systemic_risk`: the loss to the whole network when each node is closed in turn."""
+
+import warnings
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from netecon._parameters import check_number
+from netecon.cascades.methods import spread_of
+from netecon.cascades.screening import screen
+from netecon.cascades.spread import MAX_ITER, TOL, Spread
+from netecon.cascades.supply import SupplySpread
+from netecon.cascades.sweeps import LANES
+from netecon.errors import InvalidInput, NeteconWarning
+from netecon.networks import Network
+from netecon.solvers.fixed_point import check_limits
+from netecon.solvers.scaling import ratio
+
+# Limits on nodes times links: for double precision, and for solving every node in full.
+SMALL, MODERATE = 1e8, 3e9
+SWEEP_TOL = 1e-4
+MOST_INVERTED = 5_000
+TOP, SAMPLE = 1_000, 4 * LANES
+
+Scores = Callable[[np.ndarray], np.ndarray]
+
+
+def systemic_risk(
+    net: Network,
+    *,
+    method: str | None = None,
+    own_loss: bool | None = None,
+    exact: bool | int | None = None,
+    tol: float | None = None,
+    max_iter: int = MAX_ITER,
+    **options: Any,
+) -> pd.Series:
+    """The share of the network's output, or equity, that is lost when each node alone is closed.
+
+    `method` and `options` are those of `cascade`. As published, the supply index (Diem et al.
+    2022) counts the node's own loss and the credit scores (Battiston et al. 2012) do not;
+    `own_loss` overrides that.
+
+    `exact=True` solves every node's cascade in full. A number solves at least that many of the
+    riskiest and estimates the rest. By default that number is 1,000, with a warning, where nodes
+    times links pass 3 billion. The result's `attrs` hold the count `solved`, and the
+    `median_error` and `largest_error` of the estimates in a sample. `tol` is 1e-10 on small
+    networks and 1e-4 on others.
+
+    >>> systemic_risk(ne.datasets.oecd_2019()).nlargest(2).round(3).to_dict()
+    {'CHN_C': 0.163, 'ROW_C': 0.122}
+    """
+    spread, n = spread_of(net, method, **options), net.n_nodes
+    work = n * spread.n_links
+    limits: dict[str, Any] = {"tol": tol, "max_iter": max_iter}
+    if tol is None:
+        limits["tol"] = TOL if work <= SMALL else SWEEP_TOL
+    check_limits(**limits)
+    if own_loss is None:
+        own_loss = spread.quantity != "equity"
+    own = np.zeros(n) if own_loss else spread.weights * spread.direct(np.ones(n))
+    closures = sparse.eye_array(n, format="csr")
+
+    def solve(nodes: np.ndarray) -> np.ndarray:
+        return spread.totals(closures[nodes], **limits) - own[nodes]
+
+    top, stated = _top(exact, n, work), {"solved": n, "median_error": 0.0, "largest_error": 0.0}
+    if (inverted := _by_inverses(spread)) is not None:
+        scores = inverted - own
+    elif top >= n or not spread.channels:
+        scores = solve(np.arange(n))
+    else:
+        scores, stated = _screened(spread, solve, own, top)
+        if exact is None and stated["solved"] < n:
+            warnings.warn(_statement(stated, n), NeteconWarning, stacklevel=2)
+    result = net._series(scores, "systemic_risk")
+    result.attrs = stated
+    return result
+
+
+def _top(exact: bool | int | None, n: int, work: float) -> int:
+    if exact is None:
+        return n if work <= MODERATE else TOP
+    if exact is False:
+        raise InvalidInput("exact is True, or the number of riskiest nodes to solve in full.")
+    if exact is not True:
+        check_number("exact", exact, whole=True, at_least=1)
+    return n if exact is True else exact
+
+
+def _statement(stated: dict[str, Any], n: int) -> str:
+    return (
+        f"Systemic risk is solved in full for {stated['solved']:,} of {n:,} nodes, the riskiest "
+        "among them. The rest are estimates: in a sample, typically within "
+        f"{stated['median_error']:.1%}, and at worst {stated['largest_error']:.1%}. "
+        "exact=True solves all."
+    )
+
+
+def _by_inverses(spread: Spread) -> np.ndarray | None:
+    """Every closure of a linear supply cascade at once, where dense algebra is the cheaper.
+
+    Closing s costs node i the share G[i, s] / G[s, s], with G the inverse of I less the shares.
+    """
+    n = len(spread.size)
+    if not isinstance(spread, SupplySpread) or spread.needs is not None or spread.replaceable:
+        return None
+    if n > MOST_INVERTED or n * n > 1_000 * spread.n_links:
+        return None
+    sides = {
+        "upstream": (spread.ordinary.T, spread.costs),
+        "downstream": (spread.sales, spread.size),
+    }
+    worst = np.zeros((n, n))
+    for skipped_by, (flows, totals) in sides.items():
+        if spread.channel != skipped_by:
+            try:
+                inverse = np.linalg.inv(np.eye(n) - ratio(flows.toarray(), totals[:, None]))
+            except np.linalg.LinAlgError:
+                return None
+            # A group that trades only with itself has no inverse, however rounding falls.
+            if not np.abs(inverse).max() < 1e6:
+                return None
+            np.maximum(worst, inverse / inverse.diagonal(), out=worst)
+    return spread.weights @ worst
+
+
+def _screened(
+    spread: Spread, solve: Scores, own: np.ndarray, top: int
+) -> tuple[np.ndarray, dict[str, Any]]:
+    """Solve a sample, then the highest estimates until no other is within reach of the `top`."""
+    first_steps, n = screen(spread.channels, spread.weights), len(own)
+    ranked = np.argsort(-first_steps.estimate(0.5), kind="stable")
+    sample = np.unique(ranked[np.linspace(0, n - 1, SAMPLE).astype(int)])
+    scores, solved = np.zeros(n), np.zeros(n, dtype=bool)
+    scores[sample], solved[sample] = solve(sample), True
+
+    def estimated(overlap: float) -> np.ndarray:
+        return np.minimum(first_steps.estimate(overlap), 1) - own
+
+    def errors(estimates: np.ndarray, nodes: np.ndarray) -> np.ndarray:
+        return ratio(np.abs(estimates - scores)[nodes], scores[nodes])
+
+    estimates = min(map(estimated, np.linspace(0, 1, 21)), key=lambda e: errors(e, sample).mean())
+    wanted = np.argsort(-estimates, kind="stable")[:top]
+    wanted = wanted[~solved[wanted]]
+    while True:
+        if len(wanted):
+            scores[wanted], solved[wanted] = solve(wanted), True
+        # The margin is the most by which any estimate has fallen short.
+        margin = 1.02 * max(1.0, ratio(scores, estimates)[solved].max())
+        bar = np.sort(scores[solved])[-top]
+        wanted = np.flatnonzero(~solved & (margin * estimates > bar))
+        if not len(wanted):
+            break
+        wanted = wanted[np.argsort(-estimates[wanted], kind="stable")[: max(top, SAMPLE)]]
+    missed = errors(estimates, sample) * (not solved.all())
+    return np.where(solved, scores, estimates), {
+        "solved": int(solved.sum()),
+        "median_error": float(np.median(missed)),
+        "largest_error": float(missed.max()),
+    }

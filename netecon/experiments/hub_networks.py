@@ -1,0 +1,292 @@
+"""The hub-shock experiment on one network, with fixed and with rewiring links."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from netecon import rewiring
+from netecon.cascades import Shock
+from netecon.cascades.methods import spread_of
+from netecon.cascades.spread import MAX_ITER, Spread
+from netecon.cascades.sweeps import LANES, LEAST_TOL
+from netecon.errors import name_some
+from netecon.experiments.execution import Execution, run_tasks
+from netecon.experiments.hub_design import Design
+from netecon.experiments.hub_result import CONTROLS, HubShock, Timing, as_table, loss_table
+from netecon.experiments.targets import Target, as_rows
+from netecon.networks import Network
+from netecon.solvers.scaling import ratio
+
+# Default counts follow from the number of links, never from a clock, so results are repeatable.
+CONTROL_LINKS = 100_000_000
+REWIRED_LINKS = 60_000_000
+STEP_OVERHEAD = 10_000
+LARGE = 1_000_000
+
+Controls = dict[str, sparse.csr_array]
+
+
+@dataclass
+class _Findings:
+    """The parts of the result, gathered target by target."""
+
+    design: Design
+    timing: Timing
+    spread: Spread
+    rows: list[dict[str, Any]] = field(default_factory=list)
+    paths: list[pd.DataFrame] = field(default_factory=list)
+    draws: list[tuple[Any, str, str, int, float]] = field(default_factory=list)
+    losses: dict[tuple[Any, str], np.ndarray] = field(default_factory=dict)
+
+    def add(
+        self,
+        target: Target,
+        links: str,
+        path: np.ndarray,
+        losses: np.ndarray,
+        controls: dict[str, np.ndarray],
+    ) -> None:
+        """Record a target's path over steps 0, 1, ..., and the mean loss under each control."""
+        key, weights = {"target": target.name, "links": links}, self.spread.weights
+        hit = np.bincount(target.nodes, minlength=len(weights)) * self.design.size
+        row = key | self.timing.summary(pd.Series(path))
+        row |= {"nodes": len(target.nodes), "weight": weights[target.nodes].sum()}
+        row["direct"] = weights @ self.spread.direct(hit)
+        for kind, drawn in controls.items():
+            row |= _compared(kind, row["loss"], drawn, self.design.tails)
+            self.draws += [(target.name, links, kind, *draw) for draw in enumerate(drawn)]
+        self.rows.append(row)
+        self.paths.append(pd.DataFrame(key | {"step": np.arange(len(path)), "loss": path}))
+        self.losses[target.name, links] = losses
+
+
+def shock_network(
+    net: Network, design: Design, rule: Any, rewired_controls: int | None, execution: Execution
+) -> HubShock:
+    """Run the experiment. `rule` is a rule, True for the kind's own, or False for none."""
+    options = dict(design.cascade)
+    limits = {"tol": 1e-6 if net.n_links > LARGE else 1e-9, "max_iter": MAX_ITER}
+    limits |= {name: options.pop(name) for name in limits if name in options}
+    spread = spread_of(net, **options)
+    exposure = np.maximum(spread.exposure, 0)
+    targets = design.choice.targets(net, exposure, design.cascade)
+    pool = design.choice.candidates(net, exposure)
+    count = design.controls
+    if count is None:
+        count = int(np.clip(CONTROL_LINKS // max(net.n_links, 1), 16, 200))
+    controls = [design.draw_controls(pool, each, exposure, count, design.seed) for each in targets]
+    scales = [_scale(*pair, exposure) for pair in zip(targets, controls, strict=True)]
+
+    rewires = rule is not False and rule is not None and not options
+    plan = _plan(net, design, len(targets), count, rewired_controls) if rewires else None
+    findings = _Findings(design, plan.timing if plan else _timing(design, 20), spread)
+    _on_fixed_links(findings, targets, controls, scales, limits, execution)
+    if plan:
+        rule = None if rule is True else rule
+        _on_rewiring_links(findings, net, rule, plan, targets, controls, scales, execution)
+
+    table = as_table(findings.rows)
+    notes = [*_notes_on_matching(targets, controls, scales), *_notes_on_results(table, spread)]
+    if plan:
+        notes += plan.notes(len(targets))
+    elif options and rule:
+        notes.append("Links stay fixed: rewiring rules follow the default cascade only.")
+    settings = design.settings(net, findings.timing) | {
+        "method": spread.method,
+        "cascade": {name: _plain(value) for name, value in options.items() if name != "method"},
+        "controls": count,
+        "rewiring": None if plan is None else "default" if rule is None else _name_of(rule),
+        "rewiring_controls": plan.controls if plan else 0,
+    }
+    return HubShock(
+        table,
+        pd.concat(findings.paths, ignore_index=True),
+        pd.DataFrame(findings.draws, columns=["target", "links", "control", "draw", "loss"]),
+        loss_table(findings.losses, net.labels),
+        net._series(spread.weights, "weight"),
+        {each.name: tuple(net.labels[each.nodes].tolist()) for each in targets},
+        spread.quantity,
+        settings,
+        tuple(notes),
+    )
+
+
+def _plain(option: Any) -> Any:
+    return "a table" if isinstance(option, pd.DataFrame | pd.Series | np.ndarray) else option
+
+
+def _name_of(rule: Any) -> str:
+    return getattr(rule, "__name__", type(rule).__name__)
+
+
+def _timing(design: Design, steps: int) -> Timing:
+    return design.timing(2 * design.duration if design.duration else steps)
+
+
+def _scale(target: Target, controls: Controls, exposure: np.ndarray) -> dict[str, float]:
+    """What each kind of control's loss is multiplied by: above 1 if all others are too small."""
+    matched = controls["matched"]
+    reached = (matched[:1] @ exposure).sum() / exposure[target.nodes].sum()
+    return {"matched": 1 / reached if 0 < reached < 1 - 1e-9 else 1.0, "random": 1.0}
+
+
+def _compared(kind: str, loss: float, drawn: np.ndarray, tails: list[float]) -> dict[str, float]:
+    """The hub's loss over the median control's, and over the range of most controls."""
+    if not len(drawn):
+        return {}
+    column, stem = CONTROLS[kind]
+    least, most, median = np.quantile(drawn, [*tails, 0.5])
+    low, high, middle = ratio(loss, np.array([most, least, median]), np.nan)
+    found = {column: median, stem: middle}
+    if len(drawn) > 1:
+        found |= {f"{stem}_low": low, f"{stem}_high": high}
+        if kind == "matched":
+            found["matched_worse"] = np.mean(drawn >= loss * (1 - 2 * LEAST_TOL))
+    return found
+
+
+def _rows_of(targets: list[Target], n_nodes: int) -> sparse.csr_array:
+    nodes = [each.nodes for each in targets]
+    return as_rows(nodes, [np.ones(len(each)) for each in nodes], n_nodes)
+
+
+def _distinct(shocks: sparse.csr_array) -> tuple[sparse.csr_array, np.ndarray]:
+    """The different rows, and which of them each row is."""
+    spans = (slice(*ends) for ends in zip(shocks.indptr[:-1], shocks.indptr[1:], strict=True))
+    keys = [shocks.indices[span].tobytes() + shocks.data[span].tobytes() for span in spans]
+    which = pd.factorize(np.array(keys, dtype=object))[0]
+    return shocks[np.unique(which, return_index=True)[1]], which
+
+
+def _by_target(
+    losses: np.ndarray, controls: list[Controls], scales: list[dict[str, float]]
+) -> Iterator[dict[str, np.ndarray]]:
+    """Split the losses of all controls, as `_stacked` orders them, and scale them."""
+    ends = np.cumsum([rows.shape[0] for each in controls for rows in each.values()])
+    parts = iter(np.split(losses, ends))
+    for each, scale in zip(controls, scales, strict=False):
+        yield {kind: next(parts) * scale[kind] for kind in each}
+
+
+def _stacked(controls: list[Controls]) -> sparse.csr_array:
+    return sparse.vstack([rows for each in controls for rows in each.values()], format="csr")
+
+
+def _on_fixed_links(
+    findings: _Findings,
+    targets: list[Target],
+    controls: list[Controls],
+    scales: list[dict[str, float]],
+    limits: dict[str, Any],
+    execution: Execution,
+) -> None:
+    spread, design = findings.spread, findings.design
+    shocks, which = _distinct(_stacked(controls) * design.size)
+    blocks = [shocks[first : first + 8 * LANES] for first in range(0, shocks.shape[0], 8 * LANES)]
+    tol = design.cascade.get("tol", LEAST_TOL)
+    work = partial(_totals, spread, limits | {"tol": tol})
+    totals = [frame["loss"] for frame in run_tasks(work, blocks, "Controls", **execution)]
+    drawn = _by_target(np.concatenate([np.empty(0), *totals])[which], controls, scales)
+    hits = design.size * _rows_of(targets, len(spread.size))
+    steps = np.arange(findings.timing.steps + 1)
+    in_force = (steps >= 1) & (steps <= findings.timing.last)
+    for first in range(0, len(targets), 8):
+        outcome = spread.solve(hits[first : first + 8].T.toarray(order="C"), **limits)
+        for target, losses in zip(targets[first:], outcome.losses.T, strict=False):
+            findings.add(target, "fixed", in_force * (spread.weights @ losses), losses, next(drawn))
+
+
+def _totals(spread: Spread, limits: dict[str, Any], shocks: sparse.csr_array) -> pd.DataFrame:
+    return pd.DataFrame({"loss": spread.totals(shocks, **limits)})
+
+
+@dataclass(frozen=True)
+class _Plan:
+    """How much of the experiment is repeated under rewiring."""
+
+    timing: Timing
+    targets: int
+    controls: int
+
+    def notes(self, all_targets: int) -> Iterator[str]:
+        if self.targets < all_targets:
+            yield (
+                f"On a network this large, only the first {self.targets} of {all_targets} targets "
+                "are followed under rewiring. Give steps to follow all."
+            )
+
+
+def _plan(net: Network, design: Design, targets: int, drawn: int, controls: int | None) -> _Plan:
+    affordable = REWIRED_LINKS // (net.n_links + STEP_OVERHEAD)
+    timing = _timing(design, int(np.clip(affordable // targets // 2 * 2, 8, 20)))
+    if design.steps is None and design.duration is None:
+        targets = int(np.clip(affordable // timing.steps, 1, targets))
+    if controls is None:
+        spare = affordable // 2 - targets * timing.steps
+        controls = min(spare // ((targets + 2) * timing.duration), 20)
+        controls = controls if controls >= 5 else 0
+    return _Plan(timing, targets, min(controls, drawn))
+
+
+def _on_rewiring_links(
+    findings: _Findings,
+    net: Network,
+    rule: Any,
+    plan: _Plan,
+    targets: list[Target],
+    controls: list[Controls],
+    scales: list[dict[str, float]],
+    execution: Execution,
+) -> None:
+    design, timing, targets = findings.design, plan.timing, targets[: plan.targets]
+    controls = [
+        {kind: rows[: plan.controls] for kind, rows in each.items()}
+        for each in controls[: plan.targets]
+    ]
+    shocks, which = _distinct(_stacked(controls))
+    hits = _rows_of(targets, net.n_nodes)
+    tasks = [(design.shock(net, hits[[row]], timing), True) for row in range(len(targets))]
+    tasks += [(design.shock(net, shocks[[row]], timing), False) for row in range(shocks.shape[0])]
+    work = partial(_evolved, net, rule, findings.spread.weights, timing, design.seed)
+    found = [frame["loss"].to_numpy() for frame in run_tasks(work, tasks, "Rewiring", **execution)]
+    means = np.array([path[1:].mean() for path in found[len(targets) :]])
+    drawn = _by_target(means[which], controls, scales)
+    for target, values in zip(targets, found, strict=False):
+        path, losses = np.split(values, [timing.steps + 1])
+        findings.add(target, "rewiring", path, losses, next(drawn))
+
+
+def _evolved(
+    net: Network,
+    rule: Any,
+    weights: np.ndarray,
+    timing: Timing,
+    seed: int,
+    task: tuple[Shock, bool],
+) -> pd.DataFrame:
+    """A control's path while the shock lasts; a hub's whole path, and then its node losses."""
+    shock, is_hub = task
+    steps = timing.steps if is_hub else timing.last
+    losses = rewiring.loss_paths(net, rule, steps=steps, shock=shock, rng=seed).to_numpy()
+    path = losses @ weights
+    return pd.DataFrame({"loss": np.r_[path, losses[timing.last]] if is_hub else path})
+
+
+def _notes_on_matching(
+    targets: list[Target], controls: list[Controls], scales: list[dict[str, float]]
+) -> Iterator[str]:
+    for target, scale in zip(targets, scales, strict=True):
+        if scale["matched"] > 1:
+            yield (
+                f"All other nodes make up only {1 / scale['matched']:.0%} of the size of "
+                f"{target.name!r}. Its matched control hits them all, and that loss is scaled up."
+            )
+
+
+def _notes_on_results(table: pd.DataFrame, spread: Spread) -> Iterator[str]:
+    yield from ()
