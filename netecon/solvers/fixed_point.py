@@ -50,6 +50,7 @@ def fixed_point(
     check_limits(tol, max_iter)
     shape, x = np.shape(start), np.array(start, dtype=float).ravel()
     gap_changes, step_changes = np.empty((2, memory, x.size))
+    products = np.empty((memory, memory))
     stored, least, residual = 0, np.inf, np.inf
     last: tuple[np.ndarray, np.ndarray] | None = None
     for iteration in range(1, max_iter + 1):
@@ -69,14 +70,17 @@ def fixed_point(
             slot = stored % memory
             gap_changes[slot], step_changes[slot] = gap - last[0], plain - last[1]
             stored += 1
-            x = plain - _mixing_weights(gap_changes[:stored], gap) @ step_changes[:stored]
+            kept = min(stored, memory)
+            # Only the newest change has products that are not yet known.
+            products[slot, :kept] = products[:kept, slot] = gap_changes[:kept] @ gap_changes[slot]
+            weights = _mixing_weights(products[:kept, :kept], gap_changes[:kept] @ gap)
+            x = plain - weights @ step_changes[:kept]
         last = gap, plain
     raise not_converged(what, max_iter, residual, tol)
 
 
-def _mixing_weights(changes: np.ndarray, gap: np.ndarray) -> np.ndarray:
+def _mixing_weights(products: np.ndarray, with_gap: np.ndarray) -> np.ndarray:
     """Least squares by the small normal equations, scaled so that old steps do not swamp new."""
-    products = changes @ changes.T
     scale = np.sqrt(products.diagonal()) + np.finfo(float).tiny
     scaled = products / scale / scale[:, None]
-    return np.linalg.lstsq(scaled, changes @ gap / scale, rcond=1e-13)[0] / scale
+    return np.linalg.lstsq(scaled, with_gap / scale, rcond=1e-13)[0] / scale

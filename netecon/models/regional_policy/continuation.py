@@ -72,8 +72,7 @@ class _Path:
         with np.errstate(all="ignore"):
             system = System(self.economy, self.goal.on_the_way(share))
         forecast = self.state + (share - self.share) * self.slope
-        # A step moves wages by only a part of their error.
-        tol = self.tol * system.wage_step.min() / 2
+        tol = system.step_tol(self.tol)
         state = self._solve(system, forecast, tol if share == 1 else max(tol, STAGE_TOL))
         if state is None or (system.markets(state).income <= 0).any():
             return False

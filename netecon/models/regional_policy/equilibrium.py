@@ -96,6 +96,10 @@ class System:
         numeraire = np.log(np.exp(log_wage) @ value_added / value_added.sum())
         return np.concatenate([log_wage, now.log_index.ravel(), log_output.ravel()]) - numeraire
 
+    def step_tol(self, tol: float) -> float:
+        """How little a step must move for a residual within `tol`; it damps the wages' errors."""
+        return tol * float(self.wage_step.min()) / 2
+
     def residual(self, state: np.ndarray) -> float:
         """The largest log error in any price index, goods market or factor market."""
         now = self.markets(state)
