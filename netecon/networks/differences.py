@@ -1,5 +1,6 @@
 """Exact differences between snapshots, so that a history stores only what changed."""
 
+from bisect import bisect_right
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -28,6 +29,45 @@ class Cells:
 
 # None means no change; a dict holds the changes of a mapping's keys or a table's columns.
 Change = Whole | Cells | dict[Any, Any] | None
+
+
+class Log:
+    """A sequence of states, as whole ones now and then and differences between them.
+
+    A new whole one is kept once the differences since the last outweigh it, which bounds both
+    the memory (twice the changes) and the work of a look-up (about one state).
+    """
+
+    def __init__(self) -> None:
+        self._changes: list[Change] = []
+        self._whole: list[dict[str, Any]] = []
+        self._whole_at: list[int] = []
+        self._weight = 0
+        self._latest: tuple[int, dict[str, Any]] | None = None
+
+    def __len__(self) -> int:
+        return len(self._changes)
+
+    def append(self, state: dict[str, Any]) -> None:
+        """Add a state, which must not change afterwards."""
+        position = len(self)
+        change = difference(self[position - 1], state) if position else None
+        self._weight += size_of(change)
+        if position == 0 or self._weight > size_of(state):
+            self._whole.append(state)
+            self._whole_at.append(position)
+            change, self._weight = None, 0
+        self._changes.append(change)
+        self._latest = position, state
+
+    def __getitem__(self, position: int) -> dict[str, Any]:
+        nearest = bisect_right(self._whole_at, position) - 1
+        start, state, latest = self._whole_at[nearest], self._whole[nearest], self._latest
+        if latest is not None and start <= latest[0] <= position:
+            start, state = latest
+        state = restore(state, self._changes[start + 1 : position + 1])
+        self._latest = position, state
+        return state
 
 
 def same(old: Any, new: Any) -> bool:

@@ -1,7 +1,6 @@
 """`History`: a sequence of network snapshots, simulated or observed."""
 
 import dataclasses
-from bisect import bisect_right
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from html import escape
 from typing import Any, Self, overload
@@ -11,7 +10,7 @@ import pandas as pd
 from scipy import sparse
 
 from netecon.errors import InvalidInput, UnknownName, name_some, suggest
-from netecon.networks.differences import Change, difference, restore, size_of
+from netecon.networks.differences import Log
 from netecon.networks.links import row_of_each_link
 from netecon.networks.network import Network, check_network
 
@@ -178,40 +177,22 @@ class _Chosen:
 
 
 class _Store:
-    """Whole snapshots now and then, and differences between them.
-
-    A new whole one is kept once the differences since the last outweigh it, which bounds both
-    the memory (twice the changes) and the work of a look-up (about one snapshot).
-    """
+    """Networks kept as a `Log` of their states. The latest one asked for keeps its caches."""
 
     def __init__(self, networks: Iterable[Network]) -> None:
         self.kinds: list[type[Network]] = []
-        self.changes: list[Change] = []
-        self.whole: dict[int, dict[str, Any]] = {}
-        previous, weight = None, 0
-        for position, net in enumerate(networks):
+        self.log = Log()
+        for net in networks:
             check_network(net, "History")
-            state = net._state()
-            change = None if previous is None else difference(previous, state)
-            weight += size_of(change)
-            if previous is None or weight > size_of(state):
-                self.whole[position], change, weight = state, None, 0
             self.kinds.append(type(net))
-            self.changes.append(change)
-            previous = state
-        self.whole_at = list(self.whole)
+            self.log.append(net._state())
         self.latest: tuple[int, Network] | None = None
 
     def __len__(self) -> int:
-        return len(self.changes)
+        return len(self.log)
 
     def __call__(self, position: int) -> Network:
-        start = self.whole_at[bisect_right(self.whole_at, position) - 1]
-        state, latest = self.whole[start], self.latest
-        if latest is not None and start <= latest[0] <= position:
-            if latest[0] == position:
-                return latest[1]
-            start, state = latest[0], latest[1]._state()
-        net = self.kinds[position]._assemble(restore(state, self.changes[start + 1 : position + 1]))
-        self.latest = position, net
-        return net
+        latest = self.latest
+        if latest is None or latest[0] != position:
+            latest = self.latest = position, self.kinds[position]._assemble(self.log[position])
+        return latest[1]

@@ -1,3 +1,23 @@
-"""How links respond, step by step."""
+"""How links respond to shocks, step by step. The model is our own: see docs/rewiring.md."""
 
-__all__: list[str] = []
+from netecon.rewiring.churn import Churn
+from netecon.rewiring.costs import CostChange
+from netecon.rewiring.evolution import default_rule, evolve, loss_paths
+from netecon.rewiring.sourcing import Gravity, Sourcing
+from netecon.rewiring.state import Rule, State
+from netecon.rewiring.switching import LenderChoice, RandomMatching, SupplierSearch
+
+__all__ = [
+    "Churn",
+    "CostChange",
+    "Gravity",
+    "LenderChoice",
+    "RandomMatching",
+    "Rule",
+    "Sourcing",
+    "State",
+    "SupplierSearch",
+    "default_rule",
+    "evolve",
+    "loss_paths",
+]

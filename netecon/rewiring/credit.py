@@ -1,0 +1,45 @@
+"""Loans that change hands: DebtRank on each step's claims."""
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from netecon.cascades.distress import DistressSpread
+from netecon.networks import CreditNetwork, Network
+from netecon.rewiring.market import Market, Outcome
+from netecon.rewiring.snapshots import negative_flows
+
+
+class CreditMarket(Market):
+    """A borrower repays its old lender at par, and the new one marks the loan down in its turn."""
+
+    cascade_options = ("form", "recovery")
+
+    def __init__(self, net: CreditNetwork, *settings: Any) -> None:
+        super().__init__(net, *settings)
+        self.resting, self.equity = net.flows(), net.equity.to_numpy()
+        self.lent = self.resting.sum(axis=1)
+        known = "external_assets" in net.nodes
+        self.funds = self.lent + (net._amount("external_assets") if known else np.inf)
+
+    def settle(self, orders: sparse.csr_array, sizes: np.ndarray) -> Outcome:
+        spread = DistressSpread(orders, self.equity, **self.options)
+        loss = spread.solve(sizes, **self.limits).losses
+        left = (1 - loss) * (self.equity > 0)
+        # Lending is tied to capital, and is paid for out of external assets.
+        limit = np.minimum((1 + self.spare) * left * self.lent, self.funds)
+        room = np.maximum(limit - orders.sum(axis=1), 0)
+        return Outcome(loss, loss, room, left, np.ones(len(loss)))
+
+    def snapshot(self, orders: sparse.csr_array, outcome: Outcome) -> Network:
+        net, nodes = self.net, self.net.nodes
+        lost = outcome.loss * np.maximum(self.equity, 0)
+        assets = net._amount("external_assets") - (orders.sum(axis=1) - self.lent) - lost
+        accounts = {
+            "equity": self.equity - lost,
+            "external_assets": np.maximum(assets, 0),
+            "external_liabilities": net._amount("external_liabilities") + np.maximum(-assets, 0),
+        }
+        nodes = nodes.assign(**{name: accounts[name] for name in accounts if name in nodes})
+        return net.replace(orders + negative_flows(net), nodes, synthetic=True)

@@ -1,0 +1,223 @@
+"""`evolve`: a shock, the cascade and the buyers' response, step after step."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from netecon._parameters import check_number
+from netecon._streams import Rng, child_seeds
+from netecon.cascades.spread import MAX_ITER, TOL
+from netecon.errors import InvalidInput
+from netecon.networks import CreditNetwork, History, InputOutputNetwork, Network, TradeNetwork
+from netecon.networks.differences import Log, same
+from netecon.networks.links import frozen, view
+from netecon.networks.network import check_network
+from netecon.rewiring.churn import Churn, turn_over
+from netecon.rewiring.costs import split_shocks, wedge_of
+from netecon.rewiring.credit import CreditMarket
+from netecon.rewiring.goods import GoodsMarket
+from netecon.rewiring.market import Market, Outcome
+from netecon.rewiring.sourcing import Gravity, Sourcing
+from netecon.rewiring.state import SPARE_CAPACITY, BuiltInRule, Rule, State
+from netecon.rewiring.switching import LenderChoice, SupplierSearch
+
+STEPS = 12
+
+
+def default_rule(net: Network) -> LenderChoice | Gravity | Sourcing | SupplierSearch:
+    """The rule that `evolve` uses for this kind of network; change it with its `replace`.
+
+    >>> default_rule(ne.datasets.oecd_2019()).replace(speed=0.1)
+    Sourcing(speed=0.1)
+    """
+    check_network(net, "Rewiring")
+    if isinstance(net, CreditNetwork):
+        return LenderChoice()
+    if isinstance(net, TradeNetwork):
+        return Gravity()
+    return Sourcing() if isinstance(net, InputOutputNetwork) else SupplierSearch()
+
+
+def evolve(
+    net: Network,
+    rule: Rule | None = None,
+    steps: int = STEPS,
+    shock: Any = None,
+    rng: Rng = None,
+    *,
+    churn: Churn | None = None,
+    tol: float = TOL,
+    max_iter: int = MAX_ITER,
+    **options: Any,
+) -> History:
+    """The network at steps 0 to `steps`, as a shock spreads and links respond.
+
+    In each step buyers move their orders by the `rule`, in view of the step before; then the
+    shock in force cascades over those orders. So its first step is `cascades.cascade`. `shock` is
+    what that function takes, a `CostChange`, or a list of both. `options` go to the cascade:
+    `essential` and `replaceable`, or for a credit network `form` and `recovery`.
+
+    Each snapshot holds what is delivered or lent, and the node column `loss`: the share of output
+    or equity lost against step 0, which is negative for a gain. The same `rng` gives runs with
+    different shocks the same draws.
+
+    >>> mills = Network.from_adjacency([[0, 0, 1], [0, 0, 9], [0, 0, 0]], ["a", "b", "shop"])
+    >>> history = evolve(mills, SupplierSearch(speed=1.0), steps=2, shock="a", rng=1)
+    >>> [round(float(net.nodes.loc["shop", "loss"]), 6) for net in history]
+    [0.0, 0.1, 0.0]
+    """
+    market, rule = _prepare(net, rule, tol, max_iter, options)
+    log = Log()
+    for step in _run(market, rule, steps, shock, rng, churn):
+        columns = {name: pd.Series(values) for name, values in step.columns.items()}
+        log.append({"orders": step.orders, "sizes": pd.Series(step.sizes), "columns": columns})
+    return History.lazy(_Replay(market, log, step), range(steps + 1))
+
+
+def loss_paths(
+    net: Network,
+    rule: Rule | None = None,
+    steps: int = STEPS,
+    shock: Any = None,
+    rng: Rng = None,
+    *,
+    churn: Churn | None = None,
+    tol: float = TOL,
+    max_iter: int = MAX_ITER,
+    **options: Any,
+) -> pd.DataFrame:
+    """The losses of `evolve`, with a row a step and a column a node, without the networks.
+
+    >>> paths = loss_paths(ne.datasets.oecd_2019(), steps=3, shock={"CHN_C": 0.3})
+    >>> paths["CHN_C"].round(2).tolist()
+    [0.0, 0.3, 0.3, 0.3]
+    """
+    market, rule = _prepare(net, rule, tol, max_iter, options)
+    losses = [step.outcome.loss for step in _run(market, rule, steps, shock, rng, churn)]
+    index = pd.RangeIndex(steps + 1, name="step")
+    return pd.DataFrame(np.array(losses), index=index, columns=net.labels)
+
+
+@dataclass(frozen=True, eq=False)
+class _Step:
+    orders: sparse.csr_array
+    sizes: np.ndarray
+    columns: dict[str, Any]
+    outcome: Outcome
+
+
+def _prepare(net: Network, rule: Rule | None, *settings: Any) -> tuple[Market, Rule]:
+    check_network(net, "Rewiring")
+    rule = default_rule(net) if rule is None else rule
+    if isinstance(rule, type) or not callable(rule):
+        raise InvalidInput(
+            f"A rule is an object such as {default_rule(net)!r}, or a function of (state, rng); "
+            f"got {rule!r}."
+        )
+    spare = getattr(rule, "spare_capacity", SPARE_CAPACITY)
+    check_number("spare_capacity", spare, at_least=0)
+    if isinstance(net, CreditNetwork):
+        return CreditMarket(net, spare, *settings), rule
+    return GoodsMarket(net, spare, *settings), rule
+
+
+def _run(
+    market: Market, rule: Rule, steps: int, shock: Any, rng: Rng, churn: Churn | None
+) -> Iterator[_Step]:
+    """Steps 0 to `steps`."""
+    check_number("steps", steps, whole=True, at_least=0)
+    if not isinstance(churn, Churn | None):
+        raise InvalidInput(f"churn must be a Churn, such as Churn(links=0.05); got {churn!r}.")
+    net, n, (shocks, changes) = market.net, market.net.n_nodes, split_shocks(shock)
+    hits = [(part, part.sizes(net)) for part in shocks]
+    costs = [(change, wedge_of(change, net, market.final_buyers)) for change in changes]
+    seed = child_seeds(rng, 1)[0]
+    firms = {"active": np.ones(n, dtype=bool), "entered": np.zeros(n, dtype=np.int64)}
+    calm = market.settle(market.resting, np.zeros(n))
+    last = _Step(market.resting, np.zeros(n), firms if churn else {}, calm)
+    yield last
+    for step in range(1, steps + 1):
+        wedges = tuple(wedge for change, wedge in costs if change.is_active(step - 1))
+        state = _state(market, last, step, wedges)
+        # Each step has streams of its own, so the draws of one never shift those of the next.
+        orders = _ask(market, rule, state, np.random.default_rng([seed, step, 0]))
+        sizes = np.zeros(n)
+        if churn:
+            stream = np.random.default_rng([seed, step, 1])
+            orders = frozen(turn_over(churn, state, orders, last.columns, stream))
+            sizes[~state.record["active"]] = 1
+        for part, size in hits:
+            sizes += (1 - sizes) * size * part.is_active(step)
+        unchanged = orders is last.orders and np.array_equal(sizes, last.sizes)
+        outcome = last.outcome if unchanged else market.settle(orders, sizes)
+        last = _Step(orders, sizes, _recorded(state), outcome)
+        yield last
+
+
+def _state(market: Market, last: _Step, step: int, wedges: tuple[Any, ...]) -> State:
+    return State(
+        net=market.net,
+        step=step,
+        orders=last.orders,
+        resting=market.resting,
+        loss=last.outcome.loss,
+        shortage=last.outcome.shortage,
+        room=last.outcome.room,
+        activity=last.outcome.activity,
+        prices=market.prices(last.orders, wedges),
+    )
+
+
+def _ask(market: Market, rule: Rule, state: State, rng: np.random.Generator) -> sparse.csr_array:
+    """The rule's orders. Those of a user's rule are checked, and it cannot rebind ours."""
+    if isinstance(rule, BuiltInRule) and type(rule).__module__.startswith("netecon."):
+        return frozen(rule(state, rng))
+    orders = view(state.orders)
+    resting = orders if state.orders is state.resting else view(state.resting)
+    handed = State(**vars(state) | {"orders": orders, "resting": resting})
+    proposed = market.checked(rule(handed, rng))
+    return state.orders if same(proposed, state.orders) else proposed
+
+
+def _recorded(state: State) -> dict[str, np.ndarray]:
+    columns = {name: np.array(values) for name, values in state.record.items()}
+    for name, values in columns.items():
+        if values.shape != (state.net.n_nodes,):
+            raise InvalidInput(f"state.record[{name!r}] must have one value for each node.")
+    return columns
+
+
+class _Replay:
+    """Builds a snapshot from its orders and its shock.
+
+    One closed firm changes what is delivered on nearly every link, but few orders. So only the
+    orders are kept, and the cascade is run again for a snapshot that is asked for.
+    """
+
+    def __init__(self, market: Market, log: Log, last: _Step) -> None:
+        self.market, self.log, self.last = market, log, last
+        self.latest: tuple[int, Network] | None = None
+
+    def __call__(self, position: int) -> Network:
+        latest = self.latest
+        if latest is None or latest[0] != position:
+            latest = self.latest = position, self._build(self.log[position], position)
+        return latest[1]
+
+    def _build(self, entry: dict[str, Any], position: int) -> Network:
+        market, orders, sizes = self.market, entry["orders"], entry["sizes"].to_numpy()
+        if position == len(self.log) - 1:
+            outcome = self.last.outcome
+        else:
+            outcome = market.settle(orders, sizes)
+        calm = orders is market.resting and not sizes.any()
+        net = market.net if calm else market.snapshot(orders, outcome)
+        # Columns that the rule has not yet recorded are zero, so that all steps have the same.
+        columns = {name: np.zeros_like(values) for name, values in self.last.columns.items()}
+        columns |= {name: values.to_numpy() for name, values in entry["columns"].items()}
+        nodes = net.nodes.assign(**columns, loss=outcome.loss)
+        return type(net)._assemble(net._state() | {"nodes": nodes})

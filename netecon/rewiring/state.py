@@ -1,0 +1,67 @@
+"""What a rewiring rule sees, and what it must give back."""
+
+from dataclasses import dataclass, field
+from typing import Any, Protocol
+
+import numpy as np
+from scipy import sparse
+
+from netecon._parameters import Parameters, parameter
+from netecon.networks import Network
+from netecon.rewiring.costs import Prices
+
+SPARE_CAPACITY = 0.2
+
+
+@dataclass(frozen=True, repr=False, eq=False, kw_only=True)
+class State:
+    """The network at the end of the last step. Arrays are in node order, and read-only.
+
+    - `net`: the network at step 0, with its node table. `step`: the step being decided.
+    - `orders`: what each buyer (column) orders from each seller (row) at its step-0 scale; in a
+      credit network, the loans. `resting` holds those of step 0. A trade network's domestic sales
+      are on the diagonal, and a world table has a further column for each region's final demand.
+    - `loss`: the share of its output or equity that each node has lost.
+    - `shortage`: the share of its orders that each seller cannot fill; a lender's lost equity.
+    - `room`: the further orders that each seller could take, in the unit of the flows.
+    - `activity`: each buyer's scale against step 0; the share of its equity that a borrower has.
+    - `prices(sellers, buyers)`: prices against step 0 for pairs of positions.
+    - `record`: a rule may put arrays here, which become node columns of this step's snapshot.
+    """
+
+    net: Network
+    step: int
+    orders: sparse.csr_array
+    resting: sparse.csr_array
+    loss: np.ndarray
+    shortage: np.ndarray
+    room: np.ndarray
+    activity: np.ndarray
+    prices: Prices
+    record: dict[str, Any] = field(default_factory=dict)
+
+    def __repr__(self) -> str:
+        return f"State before step {self.step}: {np.count_nonzero(self.shortage):,} sellers short"
+
+
+class Rule(Protocol):
+    """Any function or object that is called as `rule(state, rng)` and returns the new orders.
+
+    They have the shape of `state.orders`, and each buyer's total stays as it was. An attribute
+    `spare_capacity` sets how far sellers can grow; without it, by 20%.
+    """
+
+    def __call__(self, state: State, rng: np.random.Generator, /) -> Any:
+        """The orders of this step, as a sparse matrix or an array."""
+
+
+@dataclass(frozen=True, repr=False, kw_only=True)
+class BuiltInRule(Parameters):
+    """The parameters that every built-in rule has."""
+
+    speed: float = parameter(
+        0.25, "the share of links reviewed, or of the gap closed, in a step", at_least=0, at_most=1
+    )
+    spare_capacity: float = parameter(
+        SPARE_CAPACITY, "how far a seller that is not hit can grow, as a share", at_least=0
+    )
