@@ -1,0 +1,132 @@
+"""`ExportNetwork`: solving the model, and shocking it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from netecon._parameters import check_number
+from netecon._streams import Rng, generator
+from netecon.cascades.shock import Shock, Shocks, as_shocks
+from netecon.centrality.comparison import MEASURES
+from netecon.errors import InvalidInput, check_choice
+from netecon.models.export_network.equilibrium import ExportEquilibrium, solve_world
+from netecon.models.export_network.parameters import ExportParameters
+from netecon.models.export_network.spreads import SpreadShock, find_hub
+from netecon.models.export_network.world import World
+from netecon.models.scenario import Scenario
+from netecon.networks import History
+
+
+@dataclass(frozen=True, repr=False, kw_only=True)
+class ExportNetwork(ExportParameters):
+    """Firms that differ in productivity and net worth borrow to enter each country's market.
+
+    Their sales add up to a trade network among countries C1, C2, and so on. The defaults are the
+    second scenario with financial frictions; `to_frame()` lists every parameter.
+    Reference: Grugni (2025), doctoral thesis, chapter 3.
+
+    >>> world = ExportNetwork(n_countries=5, n_firms=200, symmetric=True, frictions=False)
+    >>> world.solve(rng=1).network.n_links
+    20
+    """
+
+    def solve(
+        self,
+        rng: Rng = None,
+        *,
+        shock: Shocks = None,
+        tol: float | None = None,
+        max_iter: int = 100,
+    ) -> ExportEquilibrium:
+        """Draw a world and balance its trade; then again after any `shock` to sovereign spreads.
+
+        `tol` is the largest imbalance to accept, as a share of a country's sales. Entry is
+        discrete, so by default it is the weight of five average firms, 5 / `n_firms`.
+        """
+        start = np.full(self.n_countries, float(self.mean_demand))
+        baseline = solve_world(World.draw(self, generator(rng)), start, tol, max_iter)
+        return baseline.shocked(shock, tol=tol, max_iter=max_iter)
+
+    def path(
+        self,
+        shock: Shocks,
+        *,
+        steps: int = 10,
+        rng: Rng = None,
+        tol: float | None = None,
+        max_iter: int = 100,
+    ) -> History:
+        """The trade network at step 0, before any shock, and at each of `steps` more.
+
+        The model is static: a step is the equilibrium under the shocks that are then in force.
+
+        >>> crisis = ne.cascades.Shock("C1", size=0.2, start=2, duration=1)
+        >>> history = ExportNetwork(n_countries=5, n_firms=200).path(crisis, steps=3, rng=1)
+        >>> [net.equals(history[0]) for net in history]
+        [True, True, False, True]
+        """
+        return History(each.network for each in self._equilibria(shock, steps, rng, tol, max_iter))
+
+    def spread_shock(
+        self,
+        size: float = 0.2,
+        *,
+        centrality: str = "out_degree",
+        rng: Rng = None,
+        tol: float | None = None,
+        max_iter: int = 100,
+    ) -> SpreadShock:
+        """Add `size` to the spread of the most central country, and instead to a random other's.
+
+        `centrality` is any name that `netecon.centrality.measure` takes. The thesis does not give
+        its size; 0.2 was fitted to the fall in GDP that its table 3.3 implies.
+        """
+        check_number("size", size, above=0, at_most=1)
+        check_choice("centrality", centrality, MEASURES)
+        random = generator(rng)
+        baseline = self.solve(random, tol=tol, max_iter=max_iter)
+        hub = find_hub(baseline, centrality)
+        control = str(random.choice(baseline.network.labels.drop(hub)))
+        after_hub, after_control = (
+            baseline.shocked(Shock(target, size), tol=tol, max_iter=max_iter)
+            for target in (hub, control)
+        )
+        return SpreadShock(size, hub, control, baseline, after_hub, after_control)
+
+    def _equilibria(
+        self, shock: Shocks, steps: int, rng: Rng, tol: float | None = None, max_iter: int = 100
+    ) -> list[ExportEquilibrium]:
+        check_number("steps", steps, whole=True, at_least=1)
+        parts, baseline = as_shocks(shock), self.solve(rng, tol=tol, max_iter=max_iter)
+        for part in parts:
+            part.sizes(baseline.network)  # A misspelt target is refused even if it comes late.
+        timetable = [
+            tuple(number for number, part in enumerate(parts) if part.is_active(step))
+            for step in range(steps + 1)
+        ]
+        solved = {
+            in_force: baseline.shocked([parts[k] for k in in_force], tol=tol, max_iter=max_iter)
+            for in_force in set(timetable)
+        }
+        return [solved[in_force] for in_force in timetable]
+
+    @classmethod
+    def _simulate(cls, scenario: Scenario, rng: Rng) -> pd.DataFrame:
+        scenario._allow("shock", "steps", "spread_shock", "tol", "max_iter")
+        model, settings = cls(**scenario._table("parameters")), scenario.settings
+        limits = {key: settings[key] for key in ("tol", "max_iter") if key in settings}
+        if "spread_shock" in settings:
+            if settings.keys() & {"shock", "steps"}:
+                raise InvalidInput("[spread_shock] picks its own targets: drop shock and steps.")
+            options = scenario._table("spread_shock")
+            for key in options:
+                check_choice("key in [spread_shock]", key, ["size", "centrality"])
+            return model.spread_shock(**options, rng=rng, **limits).to_frame()
+        shocks = scenario._shocks()
+        if "steps" in settings:
+            solved = model._equilibria(shocks, settings["steps"], rng, **limits)
+            return pd.concat(dict(enumerate(each.to_frame() for each in solved)), names=["step"])
+        if any(part.start > 1 or part.duration for part in shocks):
+            raise InvalidInput("A shock with a start or a duration needs a path: add steps = N.")
+        return model.solve(rng, shock=shocks, **limits).to_frame()

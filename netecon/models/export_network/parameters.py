@@ -1,0 +1,44 @@
+"""The parameters of the export-network model: table 3.1 of the thesis, and what it leaves out."""
+
+from dataclasses import dataclass
+
+from netecon._parameters import Parameters, parameter
+from netecon.errors import TooLarge
+
+MOST_DIVISIONS = 100_000_000
+
+
+@dataclass(frozen=True, repr=False, kw_only=True)
+class ExportParameters(Parameters):
+    """Every number that `ExportNetwork` takes. The wage is 1."""
+
+    n_countries: int = parameter(30, "Nc", at_least=2)
+    n_firms: int = parameter(1000, "Nf, in each country", at_least=1)
+    frictions: bool = parameter(True, "whether a monopolist bank prices each loan")
+    symmetric: bool = parameter(False, "whether countries are alike, as in the first scenario")
+    elasticity: float = parameter(3.8, "σ, between varieties", above=1)
+    risk_free_rate: float = parameter(0.02, "i, before the sovereign spread", at_least=0)
+
+    productivity_shape: float = parameter(4.5, "of its Pareto law", above=0)
+    least_productivity: float = parameter(0.2, "of its Pareto law", above=0)
+    net_worth_shape: float = parameter(1.06, "of its Pareto law; published as near 1", above=0)
+    least_net_worth: float = parameter(15.0, "of its Pareto law; fitted", at_least=0)
+    fixed_cost: float = parameter(5.0, "F, of serving any market", at_least=0)
+    export_cost_slope: float = parameter(0.05, "abroad, F rises by this × τ; fitted", at_least=0)
+    mean_demand: float = parameter(16_000.0, "the mean of B = P^σ·Q/N; fitted", above=0)
+
+    symmetric_trade_cost: float = parameter(3.36, "τ, between alike countries", at_least=1)
+    symmetric_spread: float = parameter(0.016, "s, of alike countries", at_least=0)
+    trade_cost_log_mean: float = parameter(5.82, "the mean of ln(100·τ); τ is at least 1")
+    trade_cost_log_sd: float = parameter(0.47, "the standard deviation of ln(100·τ)", at_least=0)
+    spread_log_mean: float = parameter(-4.10, "the mean of ln s")
+    spread_log_sd: float = parameter(0.82, "the standard deviation of ln s", at_least=0)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        divisions = int(self.n_countries) ** 2 * int(self.n_firms)
+        if divisions > MOST_DIVISIONS:
+            raise TooLarge(
+                f"n_countries² × n_firms is {divisions:,} entry decisions; the limit is "
+                f"{MOST_DIVISIONS:,}, which can take several gigabytes. Lower one of them."
+            )
