@@ -15,7 +15,7 @@ from netecon.errors import InvalidInput, NotConverged, NotDefined, name_some
 from netecon.estimation import sample as samples
 from netecon.estimation.estimates import Regression
 from netecon.estimation.sample import Grouping, Sample, as_list, grouping_name
-from netecon.networks.audit import Audit, Finding
+from netecon.networks.audit import Audit
 from netecon.solvers.fixed_point import check_limits
 
 __all__ = ["Regression", "regress"]
@@ -62,6 +62,8 @@ def regress(
         names, columns = ["constant", *names], np.c_[np.ones(len(columns)), columns]
     roles = np.array([role for role, block in blocks.items() for _ in block], dtype=str)
     keep = _identified(columns, roles, names)
+    collinear = [name for name, kept in zip(names, keep, strict=True) if not kept]
+    sample.findings.extend(samples.report_collinear(collinear))
     sizes = np.sqrt(np.mean(columns**2, axis=0))
     codes = np.array([f"{role}{position}" for position, role in enumerate(roles)], dtype=str)
     unit = (sample.outcome.mean() if poisson else sample.outcome.std()) or 1.0
@@ -70,7 +72,7 @@ def regress(
     fit = _estimate(table, sample, poisson, small_sample, tol, max_iter)
 
     shown = np.flatnonzero(keep & (roles != "z"))
-    estimates, covariance = read_estimates(
+    estimates, covariance = _read_estimates(
         fit, codes[shown], (1 if poisson else unit) / sizes[shown]
     )
     if poisson and not effects:
@@ -83,7 +85,7 @@ def regress(
         covariance,
         fitted=sample.outcome - unit * np.ravel(fit.resid()),
         freedom=np.inf if poisson or not len(shown) else float(fit._df_t),
-        collinear=[name for name, kept in zip(names, keep, strict=True) if not kept],
+        collinear=collinear,
         effects=effects,
         clusters=clusters,
     )
@@ -93,10 +95,12 @@ def check_clusters(sample: Sample, clusters: Sequence[Grouping]) -> None:
     """Refuse to cluster by something that has one value."""
     for grouping, codes in zip(clusters, sample.clusters.T, strict=True):
         if (codes == codes[0]).all():
-            raise NotDefined(f"Errors cannot be clustered by {grouping_name(grouping)}: it is one.")
+            raise NotDefined(
+                f"Errors cannot be clustered by {grouping_name(grouping)}: it has one value."
+            )
 
 
-def read_estimates(fit: Any, codes: Any, scale: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _read_estimates(fit: Any, codes: Any, scale: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The coefficients of the named columns and their covariance, in the user's units."""
     if not len(codes):
         return np.empty(0), np.empty((0, 0))
@@ -126,7 +130,6 @@ def summarise(
     everywhere = pd.to_numeric(outcome).astype(float).mask(sample.reasons == "missing")
     everywhere[used] = fitted
     varies = fitted.std() > 0 and sample.outcome.std() > 0
-    findings: list[Finding] = [*sample.findings, *samples.report_collinear(collinear)]
     ways = " and ".join(map(grouping_name, clusters))
     return Regression(
         method=method,
@@ -141,7 +144,7 @@ def summarise(
         fitted=everywhere.rename("fitted"),
         dropped=pd.Series(sample.reasons[~used], outcome.index[~used], "str", "reason"),
         collinear=tuple(collinear),
-        audit=Audit(findings),
+        audit=Audit(sample.findings),
     )
 
 

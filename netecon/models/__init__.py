@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from netecon.models.regional_policy import RegionalPolicy
     from netecon.models.scenario import Scenario
     from netecon.models.supply_chain import SupplyChain
+    from netecon.models.trade_shocks import TradeScenario, TradeShocks
 
 __all__ = [
     "CarbonLeakage",
@@ -21,6 +22,8 @@ __all__ = [
     "RegionalPolicy",
     "Scenario",
     "SupplyChain",
+    "TradeScenario",
+    "TradeShocks",
 ]
 
 _HOMES = {
@@ -31,6 +34,7 @@ _HOMES = {
     "regional_policy": ["RegionalPolicy"],
     "scenario": ["Scenario"],
     "supply_chain": ["SupplyChain"],
+    "trade_shocks": ["TradeScenario", "TradeShocks"],
 }
 
 __getattr__, __dir__ = lazy_names(__name__, __all__, _HOMES)

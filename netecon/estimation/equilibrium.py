@@ -1,0 +1,184 @@
+"""General equilibrium of structural gravity after a change in trade costs.
+
+The conditional equilibrium is that of Yotov, Piermartini, Monteiro and Larch (2016); the full one
+is their endowment economy, solved in changes as by Dekle, Eaton and Kortum (2007).
+"""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from netecon._parameters import check_number
+from netecon.errors import InvalidInput, MissingData, NotDefined, check_choice, name_some
+from netecon.networks import TradeNetwork
+from netecon.networks.audit import note
+from netecon.networks.network import check_network
+from netecon.solvers.fixed_point import FixedPoint, fixed_point
+from netecon.solvers.scaling import ratio, scale_to_margins
+
+PRICE_COLUMNS = ["factory_price", "price_index", "real_gdp", "welfare"]
+
+
+def trade_counterfactual(
+    net: TradeNetwork,
+    partial_effects: Any,
+    *,
+    equilibrium: str = "conditional",
+    trade_elasticity: float | None = None,
+    deficits: str = "additive",
+    reference: Any = None,
+    tol: float = 1e-10,
+    max_iter: int = 100_000,
+) -> TradeNetwork:
+    """Trade after costs change by enough to move log flows by `partial_effects` at given prices.
+
+    The effects are one number for all international pairs, a Series by (exporter, importer), or
+    a frame with exporters in rows; pairs left out have none. A cost that rises by the factor τ
+    has the effect −θ·log τ, where θ = σ − 1 is the `trade_elasticity`; −inf is an embargo.
+
+    A "conditional" `equilibrium` holds each country's sales and spending. In the "full" one,
+    factory prices clear markets; `deficits` stay fixed in value ("additive") or in proportion to
+    output ("multiplicative"), and values are in units of world output, or of the price index of
+    a `reference` country.
+
+    New node columns hold ratios to `net`: `export_ratio`, `import_ratio`, and in full equilibrium
+    `factory_price`, `price_index`, `real_gdp` and `welfare` (real spending). The `audit` has the
+    iterations and the residual.
+
+    >>> twins = ne.TradeNetwork.from_adjacency([[80, 20], [20, 80]], labels=["a", "b"])
+    >>> halved = trade_counterfactual(twins, np.log(0.5), equilibrium="full", trade_elasticity=4)
+    >>> halved.nodes.loc["a", ["export_ratio", "welfare"]].round(3).tolist()
+    [0.556, 0.974]
+    """
+    check_network(net, "A trade counterfactual", TradeNetwork)
+    check_choice("equilibrium", equilibrium, ["conditional", "full"])
+    check_choice("treatment of deficits", deficits, ["additive", "multiplicative"])
+    flows = flows_with_domestic(net)
+    if (flows < 0).any():
+        at = net.labels[(flows < 0).any(axis=1)]
+        raise InvalidInput(f"Gravity needs flows of 0 or more; see {name_some(at)}.", labels=at)
+    tilted = flows * np.exp(_effect_matrix(net, partial_effects))
+    solved: Any
+    if equilibrium == "conditional":
+        totals = flows.sum(axis=1), flows.sum(axis=0)
+        solved = scale_to_margins(tilted, *totals, labels=net.labels, tol=tol, max_iter=max_iter)
+        new, prices = solved.rows[:, None] * tilted * solved.columns, {}
+    else:
+        _check_full(net, flows, trade_elasticity)
+        economy = _Economy(flows, tilted, trade_elasticity or 0.0, deficits == "additive")
+        solved = economy.clear_markets(tol, max_iter)
+        new, prices = economy.outcome(net, solved.value, reference)
+    abroad = new - np.diag(new.diagonal())
+    nodes = net.nodes.drop(columns=PRICE_COLUMNS, errors="ignore").assign(
+        export_ratio=ratio(abroad.sum(axis=1), net.exports.to_numpy(), 1.0),
+        import_ratio=ratio(abroad.sum(axis=0), net.imports.to_numpy(), 1.0),
+        **prices,
+    )
+    if "domestic_sales" in nodes:
+        nodes["domestic_sales"] = new.diagonal()
+    message = (
+        f"A {equilibrium} general equilibrium, found in {solved.iterations:,} iterations with a "
+        f"residual of {solved.residual:.2g}."
+    )
+    name = f"{net.name or 'Trade'}: counterfactual"
+    audit = [note("equilibrium", message)]
+    return net.replace(abroad, nodes, layers=None, name=name, synthetic=True, audit=audit)
+
+
+def flows_with_domestic(net: TradeNetwork) -> np.ndarray:
+    """The dense matrix of sales, with those at home on the diagonal."""
+    return net.to_frame().to_numpy() + np.diag(net._amount("domestic_sales"))
+
+
+def _effect_matrix(net: TradeNetwork, given: Any) -> np.ndarray:
+    effects = np.zeros((net.n_nodes, net.n_nodes))
+    cells: Any = ~np.eye(net.n_nodes, dtype=bool)
+    if isinstance(given, dict):
+        given = pd.Series(given)
+    if isinstance(given, pd.DataFrame):
+        cells = np.ix_(net.positions(given.index), net.positions(given.columns))
+    elif isinstance(given, pd.Series) and given.index.nlevels == 2 and given.index.is_unique:
+        index = given.index.swaplevel() if given.index.names[0] == "importer" else given.index
+        cells = tuple(net.positions(index.get_level_values(level)) for level in (0, 1))
+    elif np.ndim(given) != 0:
+        raise InvalidInput(
+            "Give the partial effects as a number, as a Series with one value for each "
+            "(exporter, importer), or as a frame with exporters in rows."
+        )
+    try:
+        effects[cells] = np.asarray(given, dtype=float)
+    except (TypeError, ValueError):
+        raise InvalidInput("The partial effects must be numbers.") from None
+    if not (effects < 100).all():
+        at = (f"{net.labels[i]} → {net.labels[j]}" for i, j in np.argwhere(~(effects < 100)))
+        raise InvalidInput(f"Partial effects are in logs, and missing or huge at {name_some(at)}.")
+    return effects
+
+
+def _check_full(net: TradeNetwork, flows: np.ndarray, trade_elasticity: float | None) -> None:
+    if trade_elasticity is None:
+        raise InvalidInput("The full equilibrium needs a trade_elasticity (σ − 1), such as 4.")
+    check_number("trade_elasticity", trade_elasticity, above=0)
+    net.column("domestic_sales", "The full equilibrium")
+    one_sided = net.labels[flows.any(axis=0) != flows.any(axis=1)]
+    if len(one_sided):
+        message = f"{name_some(one_sided)} only buy or only sell; give their domestic sales."
+        raise MissingData(message, labels=one_sided)
+
+
+class _Economy:
+    """Each country sells a fixed endowment at its factory price w, relative to the baseline."""
+
+    def __init__(self, flows: np.ndarray, tilted: np.ndarray, theta: float, additive: bool) -> None:
+        self.output, self.spending = flows.sum(axis=1), flows.sum(axis=0)
+        self.shares, self.theta, self.additive = ratio(tilted, self.spending), theta, additive
+
+    def trade(self, w: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Spending shares, spending, and the price index to the power −θ."""
+        pull = self.shares * w[:, None] ** -self.theta
+        access = pull.sum(axis=0)
+        if self.additive:
+            spending = self.spending + self.output * (w - 1)
+        else:
+            # One factor for all keeps world spending equal to world output.
+            spending = self.spending * w * (self.output @ w) / (self.spending @ w)
+        return ratio(pull, access), spending, access
+
+    def clear_markets(self, tol: float, max_iter: int) -> FixedPoint:
+        """The log factory prices at which sales equal output."""
+
+        def update(log_w: np.ndarray) -> np.ndarray:
+            w = np.exp(log_w)
+            shares, spending, _ = self.trade(w)
+            flows = shares * np.maximum(spending, 0)
+            sales = flows.sum(axis=1)
+            # Half a Newton step in a country's own price: closed economies need longer ones.
+            lost = self.theta * (flows * (1 - shares)).sum(axis=1) + sales - flows.diagonal()
+            slope = np.maximum(ratio(lost, sales), 1e-4)
+            excess = np.log(ratio(sales, self.output * w, 1.0))
+            w *= np.exp(np.clip(excess / slope, -0.5, 0.5) / 2)
+            return np.log(w * self.output.sum() / (self.output @ w))
+
+        start, what = np.zeros(len(self.output)), "The full equilibrium"
+        return fixed_point(update, start, what=what, tol=tol, max_iter=max_iter)
+
+    def outcome(
+        self, net: TradeNetwork, log_w: np.ndarray, reference: Any
+    ) -> tuple[np.ndarray, dict[str, np.ndarray]]:
+        """The flows, and each country's prices and welfare."""
+        active = self.output > 0
+        w = np.where(active, np.exp(log_w), 1.0)
+        shares, spending, access = self.trade(w)
+        flows = shares * spending
+        gap = np.abs(ratio(flows.sum(axis=1), self.output * w, 1.0) - 1)
+        if (stuck := active & ((spending <= 0) | (access <= 0) | (gap > 1e-3))).any():
+            raise NotDefined(
+                f"No prices clear the markets of {name_some(net.labels[stuck])}: the trade that "
+                "is left cannot carry their deficits or surpluses.",
+                labels=net.labels[stuck],
+            )
+        index = np.where(active, access, 1.0) ** (-1 / self.theta)
+        unit = 1.0 if reference is None else index[net.positions(reference)[0]]
+        values = w / unit, index / unit, w / index, ratio(spending, self.spending, 1.0) / index
+        return flows / unit, dict(zip(PRICE_COLUMNS, values, strict=True))

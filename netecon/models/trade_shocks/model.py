@@ -1,0 +1,245 @@
+"""`TradeShocks`: yearly gravity for intermediate and final goods, and its counterfactuals."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from netecon._parameters import check_number
+from netecon._streams import Rng
+from netecon.errors import (
+    InvalidInput,
+    MissingData,
+    NotConverged,
+    NotDefined,
+    check_choice,
+    name_some,
+)
+from netecon.estimation.sample import as_list
+from netecon.estimation.two_way import TableFit, fit_table, rebalance
+from netecon.models.trade_shocks.costs import TradeCosts
+from netecon.models.trade_shocks.result import TradeShockResult
+from netecon.models.trade_shocks.scenarios import Piece, TradeScenario
+from netecon.models.trade_shocks.synthetic import synthetic_world
+from netecon.models.trade_shocks.tables import USES, CountryTables
+from netecon.networks import History
+from netecon.networks.audit import Audit, Finding, repair
+from netecon.solvers.fixed_point import check_limits
+
+UNGROUPED = "Unclassified"
+
+
+class TradeShocks:
+    """How trade costs shift the sources of each country's growth (Burman et al. 2024).
+
+    Building it estimates gravity by PPML for each year and use (eq. 12); `solve` runs a scenario.
+
+    - `tables`: world input-output tables by year, whose sectors are summed; or a frame with the
+      columns year, exporter, importer, intermediate and final.
+    - `covariates`: a table, or a list of them, by exporter and importer, and optionally year. In
+      a table by "country", a pair takes the larger of its two values.
+    - `terms`: the trade costs whose coefficients are estimated, as in `fit_gravity`.
+    - `assume`: further terms with given coefficients, as in `{"log1p(tariff)": -4}`.
+    - `fill`: a value for each covariate's gaps. Otherwise a pair with a gap is left out of the
+      estimation, and keeps its observed flow in the baseline.
+    - `groups`: each country's income group, for scenarios and results.
+
+    >>> world = {2019: ne.datasets.oecd_2019()}
+    >>> model = TradeShocks(world, assume={"log1p(tariff)": -4}, fill={"tariff": 0})
+    >>> result = model.solve(ne.models.TradeScenario.isolation("CHN"))
+    >>> result.within_year()["final_exports"].idxmin()[1]
+    'CHN'
+    """
+
+    def __init__(
+        self,
+        tables: Any,
+        covariates: Any = None,
+        *,
+        terms: Sequence[Hashable] = ("international",),
+        assume: Mapping[Any, float] | None = None,
+        fill: Mapping[Any, float] | None = None,
+        groups: Any = None,
+        tol: float = 1e-9,
+        max_iter: int = 200,
+    ) -> None:
+        check_limits(tol, max_iter)
+        self._limits: dict[str, Any] = {"tol": tol, "max_iter": max_iter}
+        assumed, estimated = _mapping("assume", assume), as_list(terms)
+        for term, value in assumed.items():
+            check_number(f"The assumed coefficient of {term}", value)
+        self._terms = [*estimated, *assumed]
+        if len(set(self._terms)) < len(self._terms):
+            raise InvalidInput("A term is listed twice; it is either estimated or assumed.")
+        observed = CountryTables.of(tables)
+        years, countries = observed.years, observed.countries
+        self._groups = _groups(groups, countries)
+        self._costs = TradeCosts(covariates, self._terms, _mapping("fill", fill), countries, years)
+        self._assumed = np.array(list(assumed.values()), dtype=float)
+
+        fits, gaps = [], []
+        for year, flows in zip(years, observed.flows, strict=True):
+            values = self._costs.values(self._costs.of_year(year), self._terms)
+            gaps.append(np.isnan(values))
+            fits.append([self._fit(year, use, flows[u], values) for u, use in enumerate(USES)])
+        self._estimates, self._errors, fitted, separated = (
+            np.array([[getattr(fit, part) for fit in both] for both in fits])
+            for part in ("coefficients", "standard_errors", "fitted", "separated")
+        )
+        self._baseline = replace(observed, flows=fitted, synthetic=True)
+        self._audit = Audit(self._report(np.array(gaps), separated))
+
+    @classmethod
+    def synthetic(
+        cls, countries: int = 40, years: int = 6, *, noise: float = 0.2, rng: Rng = None
+    ) -> Self:
+        """The model of a synthetic world with the paper's ten trade costs and four income groups.
+
+        Countries are "C01", "C02" and so on, and years start in 1995. `noise` is the standard
+        deviation of log trade about gravity.
+        """
+        return cls(**synthetic_world(countries, years, noise, rng))
+
+    @property
+    def coefficients(self) -> pd.DataFrame:
+        """A row for each year, use and term: coefficient, robust standard error, and `assumed`."""
+        levels = [self._baseline.years, USES, self._terms]
+        index = pd.MultiIndex.from_product(levels, names=["year", "use", "term"])
+        assumed = np.arange(len(self._terms)) >= len(self._terms) - len(self._assumed)
+        columns = {"coefficient": self._estimates.ravel(), "standard_error": self._errors.ravel()}
+        return pd.DataFrame({**columns, "assumed": np.resize(assumed, len(index))}, index)
+
+    @property
+    def baseline(self) -> History:
+        """The fitted tables, which have the observed row and column totals."""
+        return self._baseline.history()
+
+    @property
+    def audit(self) -> Audit:
+        """The pairs and terms that the estimation left out."""
+        return self._audit
+
+    def solve(self, scenario: TradeScenario, *, base_year: Any = None) -> TradeShockResult:
+        """The conditional general equilibrium of each year under a scenario (eq. 14).
+
+        Growth counts from `base_year`, by default the first. The scenario applies to it too.
+        """
+        if not isinstance(scenario, TradeScenario):
+            raise InvalidInput(f"solve takes a TradeScenario, not a {type(scenario).__name__}.")
+        years = self._baseline.years
+        base_year = years[0] if base_year is None else check_choice("base year", base_year, years)
+        pieces = [
+            (piece, piece.pairs(self._groups)) for piece in scenario._pieces if self._takes(piece)
+        ]
+        flows = self._baseline.flows.copy()
+        for t, year in enumerate(years):
+            for u, use in enumerate(USES):
+                effects = self._partial_effects(pieces, year, use, self._estimates[t, u])
+                if effects.any():
+                    flows[t, u] = rebalance(flows[t, u], effects, **self._limits)
+        shocked = replace(self._baseline, flows=flows)
+        return TradeShockResult(scenario, base_year, self._groups, self._baseline, shocked)
+
+    def _fit(self, year: Any, use: str, flows: np.ndarray, values: np.ndarray) -> TableFit:
+        k = len(values) - len(self._assumed)
+        if not flows[~np.isnan(values).any(axis=0)].any():
+            lacking = [
+                t for t, table in zip(self._terms, values, strict=True) if np.isnan(table).any()
+            ]
+            raise MissingData(f"In {year} no pair has all of {name_some(lacking)}; see fill=.")
+        offset = np.einsum("k,kij->ij", self._assumed, values[k:])
+        try:
+            fit = fit_table(flows, values[:k], offset, **self._limits)
+        except NotConverged as error:
+            raise NotConverged(f"For {use} goods in {year}: {error}") from error
+        return replace(
+            fit,
+            coefficients=np.r_[fit.coefficients, self._assumed],
+            standard_errors=np.r_[fit.standard_errors, self._assumed * np.nan],
+        )
+
+    def _takes(self, piece: Piece) -> bool:
+        if piece.column in piece.optional and piece.column not in self._costs.columns:
+            return False
+        check_choice("covariate of the model's terms", piece.column, self._costs.columns)
+        if piece.years is not None and not self._baseline.years.isin(piece.years).any():
+            raise InvalidInput(f"The tables have none of the years {name_some(piece.years)}.")
+        return True
+
+    def _partial_effects(
+        self, pieces: list[tuple[Piece, np.ndarray]], year: Any, use: str, betas: np.ndarray
+    ) -> np.ndarray:
+        """(TC* − TC)·β: the change in log trade at given multilateral resistances."""
+        observed = self._costs.of_year(year)
+        changed = dict(observed)
+        for piece, pairs in pieces:
+            if use in piece.uses and (piece.years is None or year in piece.years):
+                table = changed[piece.column]
+                if piece.operation != "persist" and np.isnan(table[pairs]).any():
+                    raise self._unknown(piece.column, year, np.isnan(table) & pairs)
+                changed[piece.column] = np.where(
+                    pairs, piece.applied(table, self._costs, year), table
+                )
+        old, new = (self._costs.values(tables, self._terms) for tables in (observed, changed))
+        effects = np.zeros(old.shape[1:])
+        for term, beta, before, after in zip(self._terms, betas, old, new, strict=True):
+            if (unknown := np.isnan(before) != np.isnan(after)).any():
+                raise self._unknown(term, year, unknown)
+            if (change := np.nan_to_num(after - before)).any():
+                if np.isnan(beta):
+                    raise NotDefined(
+                        f"The scenario changes {term!r}, which is collinear in {year} and has no "
+                        "estimate. Give its coefficient with assume=."
+                    )
+                effects += beta * change
+        return effects
+
+    def _unknown(self, name: Any, year: Any, pairs: np.ndarray) -> MissingData:
+        return MissingData(
+            f"The scenario changes {name!r}, which is unknown in {year} for "
+            f"{name_some(self._named(pairs))}. Give a value for its gaps with fill=."
+        )
+
+    def _named(self, pairs: np.ndarray) -> list[str]:
+        countries = list(self._baseline.countries)
+        return [f"{countries[i]} → {countries[j]}" for i, j in np.argwhere(pairs)]
+
+    def _report(self, gaps: np.ndarray, separated: np.ndarray) -> list[Finding]:
+        findings, terms = [], np.array(self._terms, dtype=object)
+        if (pairs := gaps.any(axis=(0, 1))).any():
+            message = (
+                f"{pairs.sum():,} pairs lack {name_some(terms[gaps.any(axis=(0, 2, 3))])} in some "
+                "years; then they are left out of the estimation, and keep their observed flows."
+            )
+            findings.append(repair("missing", message, self._named(pairs)))
+        if (pairs := separated.any(axis=(0, 1))).any():
+            message = f"{pairs.sum():,} pairs are separated in some years, and then stay at zero."
+            findings.append(repair("separated", message, self._named(pairs)))
+        for term, lost in zip(terms, np.isnan(self._estimates).any(axis=1).T, strict=True):
+            if lost.any():
+                message = f"{term!r} is collinear, and has no estimate, in {lost.sum()} years."
+                findings.append(repair("collinear", message, self._baseline.years[lost]))
+        return findings
+
+    def __repr__(self) -> str:
+        years, n = self._baseline.years, len(self._groups)
+        terms = ", ".join(map(str, self._terms))
+        return f"TradeShocks: {n} countries, {years[0]} to {years[-1]}; terms: {terms}"
+
+
+def _mapping(name: str, given: Any) -> dict[Any, float]:
+    if given is not None and not isinstance(given, Mapping | pd.Series):
+        raise InvalidInput(f"{name} maps names to numbers, as in {name}={{'x': 0}}.")
+    return {} if given is None else dict(given)
+
+
+def _groups(given: Any, countries: pd.Index) -> pd.Series:
+    if given is None:
+        return pd.Series("All", countries, name="group")
+    groups = pd.Series(_mapping("groups", given), name="group", dtype=object).reindex(countries)
+    if groups.isna().any():
+        message = f"{groups.isna().sum():,} countries have no group, and count as {UNGROUPED!r}."
+        repair("ungrouped", message, countries[groups.isna()])
+    return groups.fillna(UNGROUPED).infer_objects()

@@ -1,0 +1,204 @@
+"""`TradeScenario`: changes to trade costs, in small pieces that add up."""
+
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from netecon._parameters import check_number
+from netecon.errors import InvalidInput, UnknownName, check_choice, name_some, suggest
+from netecon.estimation.sample import as_list
+from netecon.models.trade_shocks.costs import TradeCosts
+from netecon.models.trade_shocks.tables import USES
+
+CHINA = ("CHN", "HKG", "MAC")
+# Parts of the paper's groups that a table with few countries may lack.
+MAY_BE_ABSENT = ("HKG", "MAC", "Low income")
+OPERATIONS = {"add": np.add, "times": np.multiply, "to": lambda _, value: value}
+
+
+@dataclass(frozen=True)
+class Piece:
+    """One operation on one covariate. None stands for all countries, or all years."""
+
+    column: Hashable
+    operation: str
+    value: float = 0.0
+    exporters: tuple[Any, ...] | None = None
+    importers: tuple[Any, ...] | None = None
+    involving: tuple[Any, ...] | None = None
+    uses: tuple[str, ...] = USES
+    years: tuple[Any, ...] | None = None
+    domestic: bool = False
+    # Countries, groups and columns that the piece does without.
+    optional: tuple[Any, ...] = ()
+
+    def pairs(self, groups: pd.Series) -> np.ndarray:
+        """A mask of the pairs that change."""
+        sells, buys, either = (
+            self._members(names, groups)
+            for names in (self.exporters, self.importers, self.involving)
+        )
+        chosen = np.outer(sells, buys) & (either[:, None] | either)
+        return chosen if self.domestic else chosen & ~np.eye(len(groups), dtype=bool)
+
+    def applied(self, table: np.ndarray, costs: TradeCosts, year: Any) -> np.ndarray:
+        """The covariate's new values, were all pairs to change."""
+        if self.operation == "persist":
+            return np.fmax(table, costs.highest(self.column, year))
+        return OPERATIONS[self.operation](table, self.value)
+
+    def _members(self, names: tuple[Any, ...] | None, groups: pd.Series) -> np.ndarray:
+        if names is None:
+            return np.ones(len(groups), dtype=bool)
+        known = dict.fromkeys([*groups.index, *groups])
+        members = groups.index.isin(names) | groups.isin(names).to_numpy()
+        unknown = [name for name in names if name not in known and name not in self.optional]
+        if unknown or not members.any():
+            raise UnknownName(
+                f"No country or group is called {name_some(unknown or names)}. "
+                f"{suggest((unknown or names)[0], known)} Groups come from the model's groups=."
+            )
+        return members
+
+
+@dataclass(frozen=True, repr=False)
+class TradeScenario:
+    """Changes to trade costs. Build one with a class method, and combine them with `+`.
+
+    The pieces apply in order. Countries are given by label, or by the name of one of the model's
+    `groups`. Tariffs are fractions: 0.25 is 25 percentage points.
+
+    >>> TradeScenario.change("tariff", add=0.1, importers="USA") + TradeScenario.endless_conflicts()
+    TradeScenario: tariff + 0.1 and conflicts that never end
+    """
+
+    name: str = "no change"
+    _pieces: tuple[Piece, ...] = ()
+
+    @classmethod
+    def change(
+        cls,
+        column: Hashable,
+        *,
+        add: float | None = None,
+        times: float | None = None,
+        to: float | None = None,
+        exporters: Any = None,
+        importers: Any = None,
+        involving: Any = None,
+        uses: Sequence[str] = USES,
+        years: Iterable[Any] | None = None,
+        domestic: bool = False,
+    ) -> Self:
+        """`add` to a covariate, multiply it (`times`) or set it (`to`).
+
+        It changes for the international pairs from `exporters` to `importers`, with one end among
+        `involving`; by default for all. `uses` are "intermediate", "final" or both. `domestic`
+        includes a country's sales to itself.
+        """
+        given = {"add": add, "times": times, "to": to}
+        chosen = [(word, value) for word, value in given.items() if value is not None]
+        if len(chosen) != 1:
+            raise InvalidInput(f"A change of {column!r} takes exactly one of add, times and to.")
+        operation, value = chosen[0]
+        check_number(operation, value)
+        piece = Piece(
+            column,
+            operation,
+            value,
+            exporters=_some("exporters", exporters),
+            importers=_some("importers", importers),
+            involving=_some("involving", involving),
+            uses=tuple(check_choice("use", use, USES) for use in _some("uses", uses) or USES),
+            years=_some("years", years),
+            domestic=domestic,
+        )
+        sign = {"add": "+", "times": "×", "to": "="}[operation]
+        return cls(f"{column} {sign} {value:g}", (piece,))
+
+    @classmethod
+    def persist(cls, column: Hashable) -> Self:
+        """Hold a covariate at each pair's highest value so far, so that events never end."""
+        return cls(f"lasting {column}", (Piece(column, "persist", domestic=True),))
+
+    @classmethod
+    def liberalisation(cls, countries: Any = None, *, tariff: Hashable = "tariff") -> Self:
+        """Scenario 1: `countries` end their tariffs on intermediate inputs.
+
+        By default they are the groups "Low income" and "Lower middle income".
+        """
+        names = ("Low income", "Lower middle income") if countries is None else countries
+        scenario = cls.change(tariff, to=0, importers=names, uses=["intermediate"])
+        return scenario._without(MAY_BE_ABSENT if countries is None else ()).named("liberalisation")
+
+    @classmethod
+    def protectionism(
+        cls, countries: Any = None, *, rise: float = 0.25, tariff: Hashable = "tariff"
+    ) -> Self:
+        """Scenario 2: `countries` raise all their tariffs by `rise`.
+
+        By default they are the group "High income", China, Hong Kong and Macao.
+        """
+        names = ("High income", *CHINA) if countries is None else countries
+        scenario = cls.change(tariff, add=rise, importers=names)
+        return scenario._without(CHINA if countries is None else ()).named("protectionism")
+
+    @classmethod
+    def isolation(
+        cls,
+        countries: Any = None,
+        *,
+        rise: float = 0.5,
+        tariff: Hashable = "tariff",
+        agreements: Sequence[Hashable] | None = None,
+    ) -> Self:
+        """Scenario 3: tariffs to and from `countries` rise by `rise`, and their `agreements` end.
+
+        By default they are China, Hong Kong and Macao, and the agreements are those of the
+        covariates "dta" and "bit" that the model has.
+        """
+        names = CHINA if countries is None else countries
+        scenario = cls.change(tariff, add=rise, involving=names)
+        for column in ("dta", "bit") if agreements is None else as_list(agreements):
+            ended = cls.change(column, to=0, involving=names)
+            scenario += ended._without([column] if agreements is None else ())
+        scenario = scenario._without(MAY_BE_ABSENT if countries is None else ())
+        return scenario.named(f"isolation of {', '.join(map(str, as_list(countries))) or 'China'}")
+
+    @classmethod
+    def endless_conflicts(cls, column: Hashable = "conflict") -> Self:
+        """Scenario 4: a conflict, once begun, never ends."""
+        return cls.persist(column).named("conflicts that never end")
+
+    @classmethod
+    def endless_disasters(cls, column: Hashable = "disaster") -> Self:
+        """Scenario 5: a natural disaster, once it strikes, never ends."""
+        return cls.persist(column).named("disasters that never end")
+
+    def named(self, name: str) -> Self:
+        """The same scenario under another name, for tables and figures."""
+        return replace(self, name=name)
+
+    def _without(self, names: Iterable[Any]) -> Self:
+        pieces = (replace(piece, optional=(*piece.optional, *names)) for piece in self._pieces)
+        return replace(self, _pieces=tuple(pieces))
+
+    def __add__(self, other: "TradeScenario") -> Self:
+        if not isinstance(other, TradeScenario):
+            return NotImplemented
+        names = [part.name for part in (self, other) if part._pieces]
+        return type(self)(" and ".join(names) or self.name, self._pieces + other._pieces)
+
+    def __repr__(self) -> str:
+        return f"TradeScenario: {self.name}"
+
+
+def _some(what: str, names: Any) -> tuple[Any, ...] | None:
+    if names is None:
+        return None
+    if not (listed := tuple(as_list(names))):
+        raise InvalidInput(f"{what} is empty; leave it out to mean all.")
+    return listed
