@@ -96,7 +96,8 @@ def papers_size() -> Iterator[Row]:
     tracemalloc.stop()
     yield Row(
         f"Calibrate {REGIONS} regions × {SECTORS} sectors (synthetic, {io.n_links:,} links)",
-        f"{1 + peak / table:.2f}× the table's {table / 1e9:.2f} GB, itself included; {seconds(took)}",
+        f"{1 + peak / table:.2f}× the table's {table / 1e9:.2f} GB, itself included; "
+        f"{seconds(took)}",
         "at most 2× its memory",
         peak <= table,
     )
