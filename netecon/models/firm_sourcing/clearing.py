@@ -1,0 +1,102 @@
+"""General equilibrium: the baseline of appendix H.2, and the same economy after a shock."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from netecon.errors import NotDefined
+from netecon.models.firm_sourcing.accounts import Accounts
+from netecon.models.firm_sourcing.parameters import TradeShock
+from netecon.models.firm_sourcing.population import Population
+from netecon.models.firm_sourcing.search import Search, log_gap
+from netecon.models.firm_sourcing.sourcing import Markets, Sourcing
+
+
+@dataclass(frozen=True, eq=False)
+class Cleared:
+    """The best point found. `unknowns` are the logs of A and of the price of foreign currency."""
+
+    accounts: Accounts
+    unknowns: tuple[float, ...]
+    iterations: int
+    labour_gap: float
+    trade_gap: float
+
+
+@dataclass(frozen=True, eq=False)
+class Economy:
+    """One draw of firms with its baseline, which sets the labour force for every shock."""
+
+    firms: Population
+    baseline: Cleared
+    tol: float
+    max_iter: int
+
+    @classmethod
+    def solve(cls, firms: Population, tol: float, max_iter: int) -> "Economy":
+        """At A = w = 1, scale foreign demand until trade balances."""
+
+        def accounts(scale: float) -> Accounts:
+            markets = Markets(foreign_demand=math.exp(scale))
+            return Accounts.of(firms, Sourcing.chosen(firms, markets))
+
+        search = Search(lambda scale: [log_gap(*accounts(scale).trade)], tol, max_iter)
+        balanced = firms.model.balance_trade
+        found = accounts(search.along_a_line(0.0) if balanced else 0.0)
+        gap = log_gap(*found.trade) if balanced else 0.0
+        baseline = Cleared(found, (0.0, 0.0), max(search.iterations, 1), 0.0, gap)
+        return cls(firms, baseline, tol, max_iter)
+
+    def with_fixed_links(self, shock: TradeShock) -> Cleared:
+        """The equilibrium in which every firm keeps its suppliers and its trade status."""
+        return self._clear(shock, self.baseline.accounts.sourcing.held_fixed, (0.0, 0.0))
+
+    def with_endogenous_links(self, shock: TradeShock, fixed: Cleared) -> Cleared:
+        """The equilibrium in which firms choose again, sought from the one with fixed links."""
+        return self._clear(shock, Sourcing.chosen, fixed.unknowns)
+
+    def _clear(
+        self,
+        shock: TradeShock,
+        respond: Callable[[Population, Markets], Sourcing],
+        start: tuple[float, ...],
+    ) -> Cleared:
+        markets, labour = partial(self._markets, shock), self.baseline.accounts.employment
+        surplus = 0.0 if shock.autarky else self._lasting_surplus()
+
+        def accounts(*unknowns: float) -> Accounts:
+            return Accounts.of(self.firms, respond(self.firms, markets(*unknowns)))
+
+        def gaps(tried: Accounts) -> tuple[float, float]:
+            return log_gap(tried.employment, labour), log_gap(*tried.trade) - surplus
+
+        search = Search(lambda *unknowns: gaps(accounts(*unknowns)), self.tol, self.max_iter)
+        best = (search.along_a_line(start[0]),) if shock.autarky else search.in_the_plane(start)
+        found = accounts(*best)
+        labour_gap, trade_gap = gaps(found)
+        if self.firms.model.balance_trade:
+            trade_gap = log_gap(*found.trade)
+        return Cleared(found, best, search.iterations, labour_gap, trade_gap)
+
+    def _lasting_surplus(self) -> float:
+        """The baseline's log of exports over imports, so that no shock means no change."""
+        exports, imports = self.baseline.accounts.trade
+        if (exports > 0) != (imports > 0):
+            raise NotDefined(
+                f"No firm {'imports' if exports else 'exports'} at the baseline, so no exchange "
+                "rate keeps its trade balance. Use more firms, another seed, or autarky."
+            )
+        surplus = log_gap(exports, imports)
+        return surplus if abs(surplus) > self.tol else 0.0
+
+    def _markets(self, shock: TradeShock, demand: float, currency: float = 0.0) -> Markets:
+        if shock.autarky:
+            return Markets(math.exp(demand), 0.0, math.inf)
+        sigma = self.firms.model.demand_elasticity
+        abroad = self.baseline.accounts.sourcing.markets.foreign_demand * shock.export_demand
+        with np.errstate(over="ignore"):  # eq. 7, in wages
+            abroad *= np.exp(sigma * currency + (1 - sigma) * math.log(shock.export_cost))
+        return Markets(math.exp(demand), abroad, shock.import_price * math.exp(currency))

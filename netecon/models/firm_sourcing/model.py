@@ -1,0 +1,96 @@
+"""`FirmSourcing`: firms choose their suppliers, and whether to import and export."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import pandas as pd
+
+from netecon._streams import Rng
+from netecon.errors import InvalidInput, check_choice
+from netecon.models.firm_sourcing.clearing import Economy
+from netecon.models.firm_sourcing.fitting import SourcingEstimate, fit
+from netecon.models.firm_sourcing.parameters import SourcingParameters, TradeShock
+from netecon.models.firm_sourcing.population import Draws, Population
+from netecon.models.firm_sourcing.results import LINKS, SourcingEquilibrium
+from netecon.models.scenario import Scenario
+from netecon.networks import ProductionNetwork
+from netecon.solvers.fixed_point import check_limits
+
+TOL, MAX_ITER = 1e-6, 1000
+
+
+@dataclass(frozen=True, repr=False, kw_only=True)
+class FirmSourcing(SourcingParameters):
+    """Trade with an endogenous production network (Tintelnot et al. 2017, section 4).
+
+    Firms stand in an order. Each pays a fixed cost for every supplier that it takes from a random
+    set of earlier firms, and others to import and to export. The defaults are the paper's
+    estimates for Belgium; `to_frame()` explains them.
+
+    >>> economy = FirmSourcing(firms=500).solve(rng=1)
+    >>> economy.network.n_nodes, abs(economy.walras_gap) < 1e-10
+    (500, True)
+    >>> economy.autarky().to_frame().index.tolist()
+    ['baseline', 'fixed', 'endogenous']
+    """
+
+    def solve(
+        self, rng: Rng = None, *, tol: float = TOL, max_iter: int = MAX_ITER
+    ) -> SourcingEquilibrium:
+        """Draw the firms and find their general equilibrium (appendix H.2).
+
+        Foreign demand is scaled until trade balances, and the labour force is what firms then
+        employ. `tol` bounds the relative gap in each market, and `max_iter` the passes over all
+        firms; both hold for the result's counterfactuals too.
+        """
+        check_limits(tol, max_iter)
+        solved = self._solve(Draws.make(self, rng), tol, max_iter)
+        solved._warn_if_far(stacklevel=2)
+        return solved
+
+    def estimate(
+        self,
+        data: ProductionNetwork | Mapping[str, float] | pd.Series | None = None,
+        *,
+        weights: Mapping[str, float] | None = None,
+        rng: Rng = None,
+        tol: float = 0.01,
+        max_iter: int = 100,
+    ) -> SourcingEstimate:
+        """Fit the eight parameters of table 3 by simulated moments, starting from this model's.
+
+        `data` is a firm network, or statistics as from `sourcing_moments`; by default those of
+        Belgium. A network also gives `productivity_dispersion` (eq. 27). `weights` changes the
+        weight of a group of moments, such as "suppliers" or "trade_balance": each has 1, as in
+        the paper, but "exporters" and "importers" have 25. The search ends once no step lowers
+        the objective by the share `tol`.
+        """
+        estimate = fit(self, data, Draws.make(self, rng), weights, tol, max_iter)
+        estimate.equilibrium._warn_if_far(stacklevel=2)
+        return estimate
+
+    def _solve(
+        self, draws: Draws, tol: float = TOL, max_iter: int = MAX_ITER
+    ) -> SourcingEquilibrium:
+        economy = Economy.solve(Population.of(self, draws), tol, max_iter)
+        return SourcingEquilibrium(economy, economy.baseline, "endogenous")
+
+    @classmethod
+    def _simulate(cls, scenario: Scenario, rng: Rng) -> pd.DataFrame:
+        """A row for the baseline, and one for each shock and kind of links."""
+        scenario._allow("links", "shock")
+        links = check_choice("links", scenario.settings.get("links", "both"), ["both", *LINKS])
+        shocks: dict[str, TradeShock] = {}
+        for number, table in enumerate(scenario._tables("shock"), start=1):
+            name = str(table.pop("name", f"shock {number}"))
+            if name == "baseline" or name in shocks:
+                raise InvalidInput(f"The name {name!r} is taken; give each shock its own.")
+            shocks[name] = TradeShock(**table)
+        baseline = cls(**scenario._table("parameters")).solve(rng)
+        rows = [{"case": "baseline"} | baseline._summary()]
+        for name, shock in shocks.items():
+            for kind, outcome in baseline._outcomes(shock, links).items():
+                if links in ("both", kind):
+                    outcome._warn_if_far(stacklevel=1)
+                    rows.append({"case": f"{name}, {kind} links"} | outcome._summary())
+        return pd.DataFrame(rows)

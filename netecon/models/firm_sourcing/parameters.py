@@ -1,0 +1,64 @@
+"""The economy's parameters, and the shocks that can reach it from abroad."""
+
+from dataclasses import dataclass
+
+from netecon._parameters import Parameters, parameter
+from netecon.errors import InvalidInput
+
+
+@dataclass(frozen=True, repr=False, kw_only=True)
+class SourcingParameters(Parameters):
+    """Section 4.3 and table 3. Each draw is exp(scale + dispersion · z), z standard normal."""
+
+    firms: int = parameter(100_000, "the number of firms", at_least=2)
+    eligible_suppliers: int = parameter(200, "earlier firms that a firm may buy from", at_least=1)
+    demand_elasticity: float = parameter(4.0, "σ, between final goods", above=1)
+    input_elasticity: float = parameter(2.0, "ρ, between inputs, labour included", above=1)
+    productivity_scale: float = parameter(-2.12, "mean of log φ")
+    productivity_dispersion: float = parameter(1.37, "standard deviation of log φ", at_least=0)
+    supplier_scale: float = parameter(-6.69, "mean of log α, a supplier's worth to a buyer")
+    import_scale: float = parameter(-2.36, "mean of log α_F, the worth of imports to a firm")
+    export_scale: float = parameter(-1.94, "mean of log β^(σ−1), foreign demand for a firm's good")
+    shifter_dispersion: float = parameter(2.40, "standard deviation of those three", at_least=0)
+    link_cost_scale: float = parameter(-2.64, "mean of the log fixed cost of a supplier")
+    import_cost_scale: float = parameter(8.01, "mean of the log fixed cost of importing")
+    export_cost_scale: float = parameter(9.47, "mean of the log fixed cost of exporting")
+    cost_dispersion: float = parameter(8.65, "standard deviation of those three", at_least=0)
+    balance_trade: bool = parameter(True, "whether export_scale moves until trade balances")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.demand_elasticity < self.input_elasticity:
+            raise InvalidInput(
+                f"demand_elasticity ({self.demand_elasticity:g}) must be at least input_elasticity "
+                f"({self.input_elasticity:g}): firms' choices are solved for suppliers that are "
+                "complements in profit."
+            )
+
+    @property
+    def _markup(self) -> float:
+        return self.demand_elasticity / (self.demand_elasticity - 1)
+
+    @property
+    def _gamma(self) -> float:
+        """The elasticity of variable profit to sourcing capability Θ (eq. 13)."""
+        return (self.demand_elasticity - 1) / (self.input_elasticity - 1)
+
+
+@dataclass(frozen=True, repr=False, kw_only=True)
+class TradeShock(Parameters):
+    """A change abroad, as factors on the baseline in foreign currency; or the end of all trade.
+
+    >>> TradeShock(import_price=1.1, export_cost=1.1)
+    TradeShock(import_price=1.1, export_cost=1.1)
+    """
+
+    import_price: float = parameter(1.0, "factor on the price of foreign inputs", above=0)
+    export_cost: float = parameter(1.0, "factor on the iceberg cost of exporting, τ", above=0)
+    export_demand: float = parameter(1.0, "factor on foreign demand at given prices", above=0)
+    autarky: bool = parameter(False, "whether all imports and exports are banned")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.autarky and {self.import_price, self.export_cost, self.export_demand} != {1}:
+            raise InvalidInput("Autarky ends all trade, so it takes no prices, costs or demand.")

@@ -1,0 +1,94 @@
+"""The firms: who may buy from whom, and every random draw."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from netecon._compiled import kernel
+from netecon._streams import Rng, generator
+from netecon.errors import TooLarge
+from netecon.models.firm_sourcing.parameters import SourcingParameters
+
+# Five arrays of four bytes a pair are held at once: 10 GB.
+MOST_PAIRS = 500_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Draws:
+    """Standard normal draws, which stay the same whatever the scales and dispersions.
+
+    Firm j may buy from the first min(j, width) entries of its row of `eligible`.
+    """
+
+    eligible: np.ndarray
+    by_pair: np.ndarray
+    by_firm: np.ndarray
+
+    @classmethod
+    def make(cls, model: SourcingParameters, rng: Rng) -> Self:
+        random = generator(rng)
+        shape = int(model.firms), int(min(model.eligible_suppliers, model.firms - 1))
+        if shape[0] * shape[1] > MOST_PAIRS:
+            raise TooLarge(
+                f"{shape[0]:,} firms with {shape[1]:,} eligible suppliers each make more than "
+                f"{MOST_PAIRS:,} pairs, at 20 bytes a pair. Lower firms or eligible_suppliers."
+            )
+        by_firm = random.standard_normal((5, shape[0]))
+        eligible = random.integers(2**31, size=shape, dtype=np.int32)
+        _sample_earlier_firms(eligible, np.zeros(shape[0], dtype=np.int32))
+        return cls(eligible, random.standard_normal((2, *shape), dtype=np.float32), by_firm)
+
+
+@dataclass(frozen=True, eq=False)
+class Population:
+    """The draws at given parameters. The worth of an input is its α^(ρ−1)."""
+
+    model: SourcingParameters
+    eligible: np.ndarray
+    link_worth: np.ndarray
+    link_cost: np.ndarray
+    productivity: np.ndarray
+    import_worth: np.ndarray
+    import_cost: np.ndarray
+    foreign_demand: np.ndarray
+    export_cost: np.ndarray
+
+    @classmethod
+    def of(cls, model: SourcingParameters, draws: Draws) -> Self:
+        power, shifters = model.input_elasticity - 1, model.shifter_dispersion
+        pair, firm, costs = draws.by_pair, draws.by_firm, model.cost_dispersion
+        return cls(
+            model,
+            draws.eligible,
+            _lognormal(pair[0], power * model.supplier_scale, power * shifters),
+            _lognormal(pair[1], model.link_cost_scale, costs),
+            _lognormal(firm[0], model.productivity_scale, model.productivity_dispersion),
+            _lognormal(firm[1], power * model.import_scale, power * shifters),
+            _lognormal(firm[2], model.import_cost_scale, costs),
+            _lognormal(firm[3], model.export_scale, shifters),
+            _lognormal(firm[4], model.export_cost_scale, costs),
+        )
+
+
+def _lognormal(normal: np.ndarray, scale: float, dispersion: float) -> np.ndarray:
+    values = normal * float(dispersion)
+    values += float(scale)
+    # An infinite fixed cost is never paid; any other overflow is caught in the accounts.
+    with np.errstate(over="ignore"):
+        return np.exp(values, out=values)
+
+
+@kernel
+def _sample_earlier_firms(eligible: np.ndarray, seen_by: np.ndarray) -> None:
+    """Turn each row of random 31-bit numbers into distinct earlier firms, by Floyd's method."""
+    firms, width = eligible.shape
+    for buyer in range(firms):
+        count = min(buyer, width)
+        for slot in range(count):
+            last = buyer - count + slot
+            pick = (eligible[buyer, slot] * (last + 1)) >> 31
+            if seen_by[pick] == buyer:
+                pick = last
+            seen_by[pick] = buyer
+            eligible[buyer, slot] = pick

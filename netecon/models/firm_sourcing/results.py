@@ -1,0 +1,223 @@
+"""An equilibrium of the firm sourcing model, and its counterfactuals."""
+
+import math
+import warnings
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from netecon.errors import InvalidInput, NeteconWarning, check_choice
+from netecon.models.firm_sourcing.clearing import Cleared, Economy
+from netecon.models.firm_sourcing.moments import Observed
+from netecon.models.firm_sourcing.parameters import TradeShock
+from netecon.networks import History, ProductionNetwork, Run
+from netecon.networks.audit import note
+
+LINKS = ("endogenous", "fixed")
+WARN_ABOVE = 1e-3
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class SourcingOutcome:
+    """The firms' network and the aggregates, at the point nearest to equilibrium.
+
+    The wage is the numeraire. Firms' discrete choices can make a market jump from excess supply
+    to excess demand; then `exact` is false and `residual` says how far it is from clearing.
+    """
+
+    _economy: Economy
+    _cleared: Cleared
+    _links: str
+
+    @property
+    def residual(self) -> float:
+        """The wider gap, in labour or in trade, as a share of the market's larger side."""
+        return -math.expm1(-max(abs(self._cleared.labour_gap), abs(self._cleared.trade_gap)))
+
+    @property
+    def exact(self) -> bool:
+        """Whether both markets clear to within `tol`."""
+        return self.residual <= self._economy.tol
+
+    @property
+    def iterations(self) -> int:
+        """The points that the search tried, each one pass over all firms."""
+        return self._cleared.iterations
+
+    @property
+    def walras_gap(self) -> float:
+        """Spending less income plus the trade surplus, over final sales: zero but for rounding."""
+        return self._cleared.accounts.walras_gap
+
+    @cached_property
+    def network(self) -> ProductionNetwork:
+        """Sales between firms, labelled 0, 1, … in their order, with each firm's accounts.
+
+        `labour_cost` is that of production; `fixed_cost` is the labour paid for links and trade.
+        """
+        audit = [] if self.exact else [note("no-exact-equilibrium", self._verdict())]
+        return self._cleared.accounts.network(self._economy.baseline.accounts.spending, audit)
+
+    @property
+    def moments(self) -> pd.Series:
+        """The statistics of the paper's table 4; see `sourcing_moments`."""
+        return Observed.in_model(self._economy.firms.model, self._cleared.accounts).statistics()
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row of aggregates. Prices, income and spending are ratios to the baseline."""
+        return pd.DataFrame([self._summary()])
+
+    def _summary(self) -> dict[str, Any]:
+        now, base = self._cleared.accounts, self._economy.baseline.accounts
+        prices, spending = now.price_index / base.price_index, now.spending / base.spending
+        (exports, imports), links = now.trade, now.sourcing.shares
+        kept = _common_links(base.sourcing.shares, links)
+        unknowns = self._cleared.unknowns
+        return {
+            "price_index": prices,
+            "real_wage": 1 / prices,
+            "real_spending": spending / prices,
+            "exchange_rate": math.exp(unknowns[1]) if len(unknowns) > 1 else math.nan,
+            "exports_to_spending": exports / now.spending,
+            "imports_to_spending": imports / now.spending,
+            "exporters": float(now.sourcing.exporter.mean()),
+            "importers": float(np.mean(now.sourcing.import_share > 0)),
+            "links": int(links.nnz),
+            "links_added": int(links.nnz) - kept,
+            "links_dropped": int(base.sourcing.shares.nnz) - kept,
+            "cost_no_higher": float(np.mean(self._cost_changes() <= 1 + 1e-12)),
+            "exact": self.exact,
+            "residual": self.residual,
+        }
+
+    def _cost_changes(self) -> np.ndarray:
+        return self._cleared.accounts.unit_cost / self._economy.baseline.accounts.unit_cost
+
+    def _verdict(self) -> str:
+        if self.exact:
+            return f"Markets clear, with a residual of {self.residual:.1e}."
+        labour, trade = abs(self._cleared.labour_gap), abs(self._cleared.trade_gap)
+        market = "labour demand misses supply" if labour > trade else "exports miss imports"
+        return (
+            "Firms' discrete choices leave no exact equilibrium: at the nearest point found, "
+            f"{market} by {100 * self.residual:.2g}%."
+        )
+
+    def _warn_if_far(self, stacklevel: int) -> None:
+        if self.residual > max(WARN_ABOVE, self._economy.tol):
+            warnings.warn(self._verdict(), NeteconWarning, stacklevel=stacklevel + 1)
+
+    def __repr__(self) -> str:
+        shares = self._cleared.accounts.sourcing.shares
+        size = f"{shares.shape[0]:,} firms and {shares.nnz:,} {self._links} links"
+        return f"{type(self).__name__} of {size}. {self._verdict()}"
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class SourcingEquilibrium(SourcingOutcome):
+    """The baseline of one draw of firms. Its methods shock these same firms."""
+
+    @property
+    def export_scale(self) -> float:
+        """The `export_scale` in force, which balances trade in this draw if that was asked."""
+        shift = math.log(self._cleared.accounts.sourcing.markets.foreign_demand)
+        return self._economy.firms.model.export_scale + shift
+
+    def autarky(self) -> "TradeCounterfactual":
+        """The economy without imports or exports (section 4.4)."""
+        return self._compare(TradeShock(autarky=True))
+
+    def counterfactual(self, shock: TradeShock) -> "TradeCounterfactual":
+        """The new general equilibrium after a shock, with fixed and with endogenous links."""
+        return self._compare(_checked(shock))
+
+    def path(
+        self, shocks: Iterable[TradeShock] | Mapping[Any, TradeShock], *, links: str = "endogenous"
+    ) -> Run:
+        """An equilibrium for each shock in turn, as a `Run` whose `history` holds the networks.
+
+        A list gives steps 1, 2, … after the baseline at step 0; a mapping names its own steps.
+        Each shock is measured from the baseline, and links cost nothing to change, so a step
+        does not depend on those before it. `history.turnover()` gives the churn between steps.
+        """
+        check_choice("kind of links", links, LINKS)
+        if not isinstance(shocks, Mapping):
+            listed = shocks if isinstance(shocks, Iterable) else [shocks]
+            shocks = dict(enumerate([TradeShock(), *listed]))
+        plan, rows = [_checked(shock) for shock in shocks.values()], []
+
+        def networks() -> Iterable[ProductionNetwork]:
+            for shock in plan:
+                outcome = self._outcomes(shock, links)[links]
+                outcome._warn_if_far(stacklevel=5)
+                rows.append(shock.to_dict() | outcome._summary())
+                yield outcome.network
+
+        history = History(networks(), list(shocks))
+        parameters = self._economy.firms.model.to_dict() | {"links": links}
+        return Run(pd.DataFrame(rows, index=history.steps), history, "FirmSourcing", parameters)
+
+    def _compare(self, shock: TradeShock) -> "TradeCounterfactual":
+        outcomes = self._outcomes(shock)
+        outcomes["endogenous"]._warn_if_far(stacklevel=3)
+        return TradeCounterfactual(shock, self, **outcomes)
+
+    def _outcomes(self, shock: TradeShock, links: str = "endogenous") -> dict[str, SourcingOutcome]:
+        economy = self._economy
+        if shock == TradeShock():
+            return {kind: SourcingOutcome(economy, economy.baseline, kind) for kind in LINKS}
+        found = {"fixed": economy.with_fixed_links(shock)}
+        if links != "fixed":
+            found["endogenous"] = economy.with_endogenous_links(shock, found["fixed"])
+        return {kind: SourcingOutcome(economy, cleared, kind) for kind, cleared in found.items()}
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class TradeCounterfactual:
+    """One shock, with the baseline's links held `fixed` and with `endogenous` ones."""
+
+    shock: TradeShock
+    baseline: SourcingEquilibrium
+    fixed: SourcingOutcome
+    endogenous: SourcingOutcome
+
+    @property
+    def cost_changes(self) -> pd.DataFrame:
+        """Each firm's unit cost over its baseline one, in wages, under both kinds of links."""
+        changes = {kind: getattr(self, kind)._cost_changes() for kind in ("fixed", "endogenous")}
+        return pd.DataFrame(changes).rename_axis("node")
+
+    def to_frame(self) -> pd.DataFrame:
+        """The aggregates of the three cases, a row each."""
+        cases = pd.Index(["baseline", "fixed", "endogenous"], name="case")
+        return pd.DataFrame([getattr(self, case)._summary() for case in cases], index=cases)
+
+    def __repr__(self) -> str:
+        fixed, free = self.fixed._summary(), self.endogenous._summary()
+        return (
+            f"{self.shock!r}: consumer prices over wages {fixed['price_index'] - 1:+.1%} with "
+            f"fixed links and {free['price_index'] - 1:+.1%} with endogenous ones, of which "
+            f"{free['links_added']:,} are added and {free['links_dropped']:,} dropped. "
+            f"{self.endogenous._verdict()}"
+        )
+
+
+def _checked(shock: Any) -> TradeShock:
+    if not isinstance(shock, TradeShock):
+        raise InvalidInput(
+            f"A shock to this model is a TradeShock, such as TradeShock(import_price=1.1) from "
+            f"netecon.models.firm_sourcing; got {shock!r}. To shock single firms, pass .network "
+            "to ne.experiments.hub_shock or ne.cascades."
+        )
+    return shock
+
+
+def _common_links(before: sparse.csc_array, after: sparse.csc_array) -> int:
+    if np.may_share_memory(before.indices, after.indices):
+        return int(after.nnz)
+    return int(before.multiply(after).nnz)
