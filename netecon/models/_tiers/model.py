@@ -30,6 +30,7 @@ class Timetable(Protocol):
 
     opening_worth: tuple[float, float, float]
     input_price: float
+    rations: bool  # whether a firm can be kept from making what it planned
 
     def trade(self, economy: Economy) -> None:
         """From plans to settled accounts."""
@@ -66,7 +67,7 @@ class TieredModel(DynamicModel):
         replay = Replay(self._timetable(), sizes, child_seeds(rng, 1)[0], _aim(shocks, sizes))
         totals = Totals(steps)
         final = replay.play(steps, totals.record).all
-        series, name = totals.to_frame(), type(self).__name__
+        series, name = totals.to_frame(replay.timetable.rations), type(self).__name__
 
         def history(view: Callable[..., Network], **options: Any) -> History:
             snapshot = partial(replay.snapshot, partial(view, **options))

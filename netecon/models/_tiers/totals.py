@@ -27,7 +27,7 @@ class Totals:
         sizes = len(economy.downstream), len(economy.firms)
         self._avalanches[economy.step - 1] = largest_avalanche(economy.all, *sizes)
 
-    def to_frame(self) -> pd.DataFrame:
+    def to_frame(self, rations: bool) -> pd.DataFrame:
         """A row a step. A mean rate is over borrowers, and missing where there are none."""
         self._check_finite()
         tiers = dict(zip(ROLES, self._by_tier.T, strict=True))
@@ -37,8 +37,9 @@ class Totals:
             "upstream_output": upstream["output"],
             "bad_debt": upstream["bad_debt"] + banks["bad_debt"],
             "largest_avalanche": self._avalanches,
-            "rationed_firms": downstream["rationed"],
         }
+        if rations:
+            columns["rationed_firms"] = downstream["rationed"]
         for name in ("net_worth", "profit", "defaults"):
             columns |= {f"{role}_{name}": tier[name] for role, tier in tiers.items()}
         for role in ROLES[:2]:

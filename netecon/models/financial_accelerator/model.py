@@ -92,7 +92,7 @@ class FinancialAccelerator(TieredModel):
 
 
 class _Timetable:
-    input_price = 1.0
+    input_price, rations = 1.0, False
 
     def __init__(self, model: FinancialAccelerator) -> None:
         numbers = {

@@ -129,6 +129,8 @@ class SupplyChain(TieredModel):
 
 
 class _Timetable:
+    rations = True
+
     def __init__(self, model: SupplyChain) -> None:
         given = {name: value for name, value in model.to_dict().items() if value is not None}
         values = READINGS[model.reading] | given

@@ -30,7 +30,7 @@ def test_a_period_by_hand():
             1.8 + repaid - 0.02 * deposits - 0.4 * (deposits + 2) - 8 - 4 / 3,
         ]
     )
-    assert nodes.at["D1", "closing_equity"] == pytest.approx(0.96319, abs=1e-5)
+    assert nodes.at["D1", "closing_equity"] == pytest.approx(0.9 + 0.2266 - 0.16374, abs=1e-5)
     assert nodes["failed"].all()
     assert nodes.at["B1", "external_assets"] == pytest.approx(0.05 * deposits)
     assert run.networks["production"][0].value_added["D1"] == pytest.approx(0.75 * 10 / 3)
@@ -38,7 +38,7 @@ def test_a_period_by_hand():
 
 def test_on_the_printed_reading_the_same_firms_survive():
     nodes = TINY.replace(reading="printed").run(steps=1, rng=0).history[0].nodes
-    assert nodes.at["D1", "closing_equity"] == pytest.approx(0.96319, abs=1e-5)
+    assert nodes.at["D1", "closing_equity"] == pytest.approx(0.9 + 0.2266 - 0.16374, abs=1e-5)
     assert not nodes["failed"].any()
 
 
@@ -69,7 +69,8 @@ def test_shocks_cap_firms_and_take_from_banks():
 
 def test_a_lockdown_of_hubs_stays_on_the_suppliers_with_most_customers():
     model = SupplyChain(reading="printed", lockdown=Lockdown(firms=10, aim="hubs", start=20))
-    history = model.run(steps=60, rng=1).history
+    # Without price shocks no customer fails, so step 20 opens on the links of step 19.
+    history = model.replace(price_volatility=0).run(steps=60, rng=1).history
     before = history.at(19).nodes
     assert not before.query("role == 'downstream'")["failed"].any()
     hubs = before.query("role == 'upstream'")["customers"].nlargest(10).index

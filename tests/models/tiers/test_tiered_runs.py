@@ -120,7 +120,7 @@ def test_bad_steps_and_targets_are_named(model):
     with pytest.raises(ne.NeteconError, match="steps must be"):
         model.run(steps=0)
     with pytest.raises(ne.NeteconError, match="No node is labelled 'U99'"):
-        model.run(steps=2, shock="U99")
+        model.run(steps=20, shock="U99")
 
 
 @given(
