@@ -9,8 +9,9 @@ import pandas as pd
 
 from netecon._parameters import check_number
 from netecon.errors import InvalidInput, NotConverged, NotDefined, check_choice
+from netecon.estimation.shift_share.exposure import household_sales
 from netecon.models.firm_sourcing.accounts import Accounts
-from netecon.models.firm_sourcing.moments import NAMES, Observed, Targets, household_sales
+from netecon.models.firm_sourcing.moments import NAMES, Observed, Targets
 from netecon.models.firm_sourcing.population import Draws, Population
 from netecon.models.firm_sourcing.results import SourcingEquilibrium
 from netecon.models.firm_sourcing.search import log_gap

@@ -9,6 +9,7 @@ import pandas as pd
 
 from netecon._parameters import check_number
 from netecon.errors import InvalidInput, MissingData, NotDefined, check_choice, name_some
+from netecon.estimation.shift_share.exposure import household_sales
 from netecon.leontief import import_price_effects
 from netecon.models.firm_sourcing.accounts import Accounts
 from netecon.models.firm_sourcing.parameters import SourcingParameters
@@ -162,17 +163,6 @@ class Targets:
                 "that buy from others, some that import and some that export."
             )
         return cls(statistics, observed.moments(statistics))
-
-
-def household_sales(net: ProductionNetwork) -> np.ndarray:
-    """Sales to households at home; negative ones, a residual of the accounts, count as 0."""
-    given = "household_sales" in net.nodes
-    sales = net._amount("household_sales") if given else net.final_sales - net._amount("exports")
-    if not (sales > 0).any():
-        raise MissingData(
-            "No firm sells to households. Add the node column 'household_sales' or 'revenue'."
-        )
-    return np.maximum(np.asarray(sales), 0)
 
 
 def _checked(data: Mapping[str, Any] | pd.Series) -> pd.Series:
