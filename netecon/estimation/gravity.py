@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -39,10 +39,11 @@ class GravityFit(Regression):
 
     table: pd.DataFrame
     restored_zeros: int
-    _layout: Layout = field(default_factory=Layout)
+    _layout: Layout
+    _home: pd.DataFrame
 
     def network(self, year: Any = None, *, flows: str = "fitted") -> TradeNetwork:
-        """A year's "fitted" or "observed" flows. Pairs that lack a covariate keep the observed."""
+        """A year's "fitted" or "observed" flows. Rows that were left out keep the observed."""
         check_choice("flows", flows, ["fitted", "observed"])
         rows, layout = self._rows_of(year), self._layout
         values = self.table[layout.flow].to_numpy()
@@ -51,8 +52,12 @@ class GravityFit(Regression):
         if (unknown := np.isnan(values) & rows).any():
             where = name_some(row_names(self.table.index[unknown]))
             raise MissingData(f"A network needs every flow, but these are missing: {where}.")
-        edges = self.table.loc[rows, layout.pair].set_axis(["source", "target"], axis="columns")
-        edges = edges.assign(weight=values[rows]).reset_index(drop=True)
+        edges, home = self.table.loc[rows, layout.keys], self._home
+        edges[layout.flow] = values[rows]
+        if layout.when:
+            home = home[home[layout.year] == edges[layout.year].iloc[0]]
+        edges = pd.concat([edges, home], ignore_index=True)[[*layout.pair, layout.flow]]
+        edges = edges.set_axis(["source", "target", "weight"], axis="columns")
         return TradeNetwork.from_edges(edges, synthetic=flows == "fitted")
 
     def counterfactual(
@@ -161,7 +166,7 @@ def fit_gravity(
     - `effects` and `cluster` take "exporter", "importer", "year", "exporter-year",
       "importer-year", "pair", "symmetric-pair", a column or a tuple of columns. The default is
       exporter and importer effects for each year, and robust errors.
-    - `domestic=False` leaves out a country's sales to itself.
+    - `domestic=False` estimates without countries' sales to themselves; counterfactuals keep them.
     - `restore_zeros` adds absent pairs as zeros; by default it does if a frame has no zero.
     - `small_sample` corrects errors for the number of terms and effects, as fixest does;
       without it they are those of Stata's ppmlhdfe.
@@ -178,7 +183,10 @@ def fit_gravity(
         table = pair_tables.check_frame(data, layout)
     else:
         table, layout, findings = pair_tables.from_networks(data)
-    table = table if domestic else table[layout.abroad(table)]
+    estimated = layout.abroad(table) | domestic
+    table, home = table[estimated], table.loc[~estimated, [*layout.keys, layout.flow]]
+    if not layout.abroad(table).any():
+        raise InvalidInput("Gravity needs international flows, but every exporter is the importer.")
     if effects is None:
         effects = ["exporter-year", "importer-year"] if layout.when else ["exporter", "importer"]
     groupings = [*as_list(effects), *as_list(cluster)]
@@ -188,6 +196,8 @@ def fit_gravity(
         findings.append(_report_repeats(table.index[repeated], restore_zeros))
     elif restore_zeros or (restore_zeros is None and (table[layout.flow] != 0).all()):
         table, filled = pair_tables.with_zeros(table, layout, _needed(table, covariates, groupings))
+    elif restore_zeros is None and isinstance(data, pd.DataFrame):
+        findings += pair_tables.report_absent(table, layout)
     table = pair_tables.with_facts(table, layout, pairs, countries)
     if not repeated.any():
         table.index = pd.MultiIndex.from_frame(table[layout.keys]).set_names(
@@ -210,7 +220,9 @@ def fit_gravity(
     )
     results = vars(fit) | {"audit": Audit([*findings, *fit.audit])}
     zeros = int(usable.sum()) - given
-    return GravityFit(**results, table=table[usable], restored_zeros=zeros, _layout=layout)
+    return GravityFit(
+        **results, table=table[usable], restored_zeros=zeros, _layout=layout, _home=home
+    )
 
 
 def _report_repeats(rows: pd.Index, restore_zeros: bool | None) -> Finding:

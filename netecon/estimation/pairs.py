@@ -85,19 +85,34 @@ def check_frame(frame: pd.DataFrame, layout: Layout) -> pd.DataFrame:
     return table
 
 
-def with_zeros(
-    table: pd.DataFrame, layout: Layout, needed: Sequence[Hashable]
-) -> tuple[pd.DataFrame, list[str]]:
-    """The table and then a zero for each absent pair of a year's exporters and importers.
-
-    Also gives the `needed` columns that were filled in for those zeros from other rows.
-    """
+def absent_pairs(table: pd.DataFrame, layout: Layout) -> pd.DataFrame:
+    """The international pairs of each year's exporters and importers that have no row."""
     grids = []
     for _, rows in table.groupby(layout.year) if layout.when else [(None, table)]:
         grids.append(pd.MultiIndex.from_product([rows[key].unique() for key in layout.keys]))
     every = grids[0].append(grids[1:]).set_names(layout.keys)
     absent = every[~every.isin(pd.MultiIndex.from_frame(table[layout.keys]))].to_frame(index=False)
-    absent = absent[layout.abroad(absent)]
+    return absent[layout.abroad(absent)]
+
+
+def report_absent(table: pd.DataFrame, layout: Layout) -> list[Finding]:
+    """The pairs that stay out of a table which lists zeros of its own."""
+    absent = pd.MultiIndex.from_frame(absent_pairs(table, layout))
+    message = (
+        f"{len(absent):,} pairs have no row. As the table lists zeros of its own, these count as "
+        "unknown; restore_zeros=True makes them zeros too."
+    )
+    return [repair("absent", message, row_names(absent), len(absent))] if len(absent) else []
+
+
+def with_zeros(
+    table: pd.DataFrame, layout: Layout, needed: Sequence[Hashable]
+) -> tuple[pd.DataFrame, list[str]]:
+    """The table, and then a zero for each of its `absent_pairs`.
+
+    Also gives the `needed` columns that were filled in for those zeros from other rows.
+    """
+    absent = absent_pairs(table, layout)
     if absent.empty:
         return table, []
     absent[layout.flow] = 0.0

@@ -20,6 +20,7 @@ from netecon.networks.links import require_columns
 from netecon.networks.network import check_network
 
 SHARES = {"export_share": "out_strength", "import_share": "in_strength"}
+MOMENTS = ["mean", "sd", "skewness", "kurtosis"]
 MEASURES = (*SHARES, "random_walk_betweenness", "out_eigenvector", "in_eigenvector")
 
 
@@ -28,8 +29,9 @@ def trade_summary(history: History, *, by_layer: bool = False, top: int = 10) ->
 
     `density` and `assortativity` (the exporter's out-degree against the importer's in-degree)
     count links. `top_share` is the share of the `top` exporters, and the `leader` is the first.
-    The moments are those of the number of export markets. `by_layer` gives a row for each product
-    group and year. See Grugni (2025, section 5.4).
+    The moments are those of the number of export markets (`degree_`) and of shares in world
+    exports (`share_`). `by_layer` gives a row for each product group and year. See Grugni (2025,
+    section 5.4).
     """
     check_number("top", top, whole=True, at_least=1)
     rows = {key: _shape(net, top) for key, net in _snapshots(history, by_layer).items()}
@@ -149,7 +151,8 @@ def _trading(net: Network) -> Network:
 def _shape(net: Network, top: int) -> dict[str, Any]:
     net = _trading(net)
     exports = centrality.measure(net, "out_strength")
-    moments = degrees.moments(centrality.measure(net, "out_degree"))
+    markets = degrees.moments(centrality.measure(net, "out_degree"))
+    shares = degrees.moments(exports / exports.sum())
     return {
         "countries": net.n_nodes,
         "links": net.n_links,
@@ -158,7 +161,8 @@ def _shape(net: Network, top: int) -> dict[str, Any]:
         "assortativity": structure.assortativity(net, weighted=False)["out_in"],
         "top_share": exports.nlargest(top).sum() / exports.sum(),
         "leader": exports.sort_index().idxmax(),
-        **moments[["mean", "sd", "skewness", "kurtosis"]].add_prefix("degree_"),
+        **markets[MOMENTS].add_prefix("degree_"),
+        **shares[MOMENTS].add_prefix("share_"),
     }
 
 

@@ -1,5 +1,6 @@
 """Regressions on a country-year panel (Grugni 2025, eq. 5.1)."""
 
+import warnings
 from collections.abc import Hashable, Sequence
 from itertools import product
 from typing import Any
@@ -7,12 +8,13 @@ from typing import Any
 import pandas as pd
 
 from netecon._parameters import check_number
-from netecon.errors import InvalidInput
+from netecon.errors import DataWarning, InvalidInput
 from netecon.estimation.estimates import Regression
 from netecon.estimation.panel import check_panel
 from netecon.estimation.regression import regress
-from netecon.estimation.sample import as_list, columns_of
+from netecon.estimation.sample import as_list, columns_of, report_collinear
 from netecon.estimation.terms import evaluate, lag_of
+from netecon.networks.audit import repair
 from netecon.networks.links import require_columns
 
 
@@ -60,15 +62,22 @@ def coefficient_matrix(
     and `n_observations`; a collinear policy has no values. The options are `fit_panel`'s.
     `result["coefficient"].unstack(["policy", "lag"])` is the matrix of Grugni (2025, figure 5.14).
     """
-    rows = {}
+    rows, incomplete, collinear = {}, False, []
     for outcome, policy, lag in product(as_list(outcomes), as_list(policies), as_list(lags)):
         check_number("A lag", lag, whole=True)
         term = lag_of(policy, lag)
-        fit = fit_panel(panel, outcome, [*as_list(controls), term], **options)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", DataWarning)
+            fit = fit_panel(panel, outcome, [*as_list(controls), term], **options)
+        incomplete |= bool((fit.dropped == "missing").any())
+        collinear += fit.collinear
         estimates = fit.to_frame().reindex([term]).iloc[0]
         rows[outcome, policy, lag] = {**estimates, "n_observations": fit.n_observations}
     if not rows:
         raise InvalidInput("A coefficient matrix needs an outcome, a policy and a lag.")
+    if incomplete:
+        repair("missing", "Rows that lack a value were dropped; n_observations counts the rest.")
+    report_collinear(list(dict.fromkeys(collinear)))
     return pd.DataFrame.from_dict(rows, orient="index").rename_axis(["outcome", "policy", "lag"])
 
 

@@ -91,7 +91,9 @@ def select(
     codes = _group_numbers(frame, [*effects, *clusters])
     groups, gaps = codes[:, : len(effects)], np.c_[np.isnan(values), codes < 0, np.isnan(mass)]
     holed = np.array([*map(str, names), *map(grouping_name, [*effects, *clusters]), str(weights)])
-    lacking = name_some(dict.fromkeys(holed[gaps.any(axis=0)]))
+    # The column with most gaps comes first: it is the one to mend.
+    counts = gaps.sum(axis=0)
+    lacking = name_some(dict.fromkeys(holed[np.argsort(-counts, kind="stable")][: sum(counts > 0)]))
 
     reasons, kept = np.full(len(frame), "", dtype=object), np.flatnonzero(~gaps.any(axis=1))
     if not len(kept):

@@ -46,6 +46,8 @@ class TradeShocks:
       estimation, and keeps its observed flow in the baseline.
     - `groups`: each country's income group, for scenarios and results.
 
+    A negative flow, from a fall in inventories, is held fixed. `audit` lists all that is left out.
+
     >>> world = {2019: ne.datasets.oecd_2019()}
     >>> model = TradeShocks(world, assume={"log1p(tariff)": -4}, fill={"tariff": 0})
     >>> result = model.solve(ne.models.TradeScenario.isolation("CHN"))
@@ -138,7 +140,8 @@ class TradeShocks:
             for u, use in enumerate(USES):
                 effects = self._partial_effects(pieces, year, use, self._estimates[t, u])
                 if effects.any():
-                    flows[t, u] = rebalance(flows[t, u], effects, **self._limits)
+                    held = np.minimum(flows[t, u], 0)
+                    flows[t, u] = held + rebalance(flows[t, u] - held, effects, **self._limits)
         shocked = replace(self._baseline, flows=flows)
         return TradeShockResult(scenario, base_year, self._groups, self._baseline, shocked)
 
@@ -149,7 +152,7 @@ class TradeShocks:
                 t for t, table in zip(self._terms, values, strict=True) if np.isnan(table).any()
             ]
             raise MissingData(f"In {year} no pair has all of {name_some(lacking)}; see fill=.")
-        offset = np.einsum("k,kij->ij", self._assumed, values[k:])
+        offset = np.where(flows < 0, np.nan, np.einsum("k,kij->ij", self._assumed, values[k:]))
         try:
             fit = fit_table(flows, values[:k], offset, **self._limits)
         except NotConverged as error:
@@ -217,6 +220,11 @@ class TradeShocks:
         if (pairs := separated.any(axis=(0, 1))).any():
             message = f"{pairs.sum():,} pairs are separated in some years, and then stay at zero."
             findings.append(repair("separated", message, self._named(pairs)))
+        if cells := self._baseline.negative_cells():
+            message = (
+                f"{len(cells):,} negative flows are left out of the estimation, and held fixed."
+            )
+            findings.append(repair("negative", message, cells))
         for term, lost in zip(terms, np.isnan(self._estimates).any(axis=1).T, strict=True):
             if lost.any():
                 message = f"{term!r} is collinear, and has no estimate, in {lost.sum()} years."
@@ -238,7 +246,11 @@ def _mapping(name: str, given: Any) -> dict[Any, float]:
 def _groups(given: Any, countries: pd.Index) -> pd.Series:
     if given is None:
         return pd.Series("All", countries, name="group")
-    groups = pd.Series(_mapping("groups", given), name="group", dtype=object).reindex(countries)
+    if isinstance(given, pd.DataFrame) and given.shape[1] == 1:
+        given = given.iloc[:, 0]
+    if not isinstance(given, Mapping | pd.Series) or not countries.isin(dict(given)).any():
+        raise InvalidInput(f"groups maps countries to names, as in {{{countries[0]!r}: 'Rich'}}.")
+    groups = pd.Series(dict(given), name="group", dtype=object).reindex(countries)
     if groups.isna().any():
         message = f"{groups.isna().sum():,} countries have no group, and count as {UNGROUPED!r}."
         repair("ungrouped", message, countries[groups.isna()])

@@ -61,18 +61,16 @@ class CountryTables:
         """The tables of all years."""
         return History.lazy(self.network, self.years, step_name="year")
 
+    def negative_cells(self) -> list[str]:
+        """The flows below zero, as a fall in inventories can make them."""
+        years, names, cells = self.years, self.countries, np.argwhere(self.flows < 0)
+        return [f"{years[t]} {USES[u]} {names[i]} → {names[j]}" for t, u, i, j in cells]
+
     def _check(self) -> None:
         years, countries = self.years, self.countries
         if len(countries) < 2:
             raise InvalidInput("Trade needs a world table with at least two countries.")
-        if (self.flows < 0).any():
-            cells = np.argwhere(self.flows < 0)
-            at = (f"{years[t]} {USES[u]} {countries[i]} → {countries[j]}" for t, u, i, j in cells)
-            raise InvalidInput(
-                f"PPML needs flows of 0 or more, but some are negative: {name_some(at)}. Leave "
-                "inventories out of final demand, or set these to zero."
-            )
-        if not (sold := self.flows.any(axis=3)).all():
+        if not (sold := (self.flows > 0).any(axis=3)).all():
             at = (f"{years[t]} {USES[u]} {countries[i]}" for t, u, i in np.argwhere(~sold))
             raise InvalidInput(f"Each country needs sales of both uses; none at {name_some(at)}.")
 
