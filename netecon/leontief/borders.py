@@ -4,6 +4,7 @@ import re
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from scipy import sparse
 
 from netecon.errors import MissingData, name_some
@@ -62,6 +63,8 @@ def final_exports(net: Economy, exports: Any = None) -> np.ndarray:
     destination, category = (demand.columns.get_level_values(level) for level in (0, 1))
     if exports is None:
         abroad = np.array([bool(EXPORTS.search(str(name))) for name in category], dtype=bool)
+    elif pd.api.types.is_list_like(exports) and len(exports) == 0:
+        abroad = np.zeros(len(category), dtype=bool)
     else:
         abroad = chosen("category of final demand", exports, category)
     placed = np.asarray(destination != NOWHERE)
@@ -70,10 +73,10 @@ def final_exports(net: Economy, exports: Any = None) -> np.ndarray:
     if len(net.regions) and placed.any():
         home = net.column("region").to_numpy()[:, None]
         abroad = abroad | (placed & (destination.to_numpy() != home))
-    elif not abroad.any():
+    elif exports is None and not abroad.any():
         raise MissingData(
             f"No category of final demand reads as exports; there are {name_some(category, 12)}. "
-            "Name them with exports=."
+            "Name them with exports=, or give exports=[] if there are none."
         )
     return (demand.to_numpy() * abroad).sum(axis=1)
 

@@ -7,7 +7,8 @@ import pandas as pd
 
 from netecon.errors import NotDefined, TooLarge, name_some
 from netecon.leontief.accounts import intensities
-from netecon.leontief.system import system_of
+from netecon.leontief.factors import chain_order, inverse_diagonal
+from netecon.leontief.system import ALWAYS_DENSE_NODES, LeontiefSystem, system_of
 from netecon.networks.interchange import MOST_DENSE_NODES
 from netecon.networks.kinds import Economy
 
@@ -30,14 +31,7 @@ def hypothetical_extraction(
     """
     system = system_of(net)
     at = np.arange(net.n_nodes) if nodes is None else net.positions(nodes)
-    if len(at) > MOST_DENSE_NODES and system.method == "iteration":
-        raise TooLarge(
-            f"Extracting {len(at):,} nodes takes one iterative solve each. Choose some with "
-            "nodes=, such as nodes=net.output.nlargest(100).index, or aggregate the network."
-        )
-    own = np.empty(len(at))
-    for place, units in system.unit_columns(at):
-        own[place] = system.solve(units)[at[place], np.arange(units.shape[1])]
+    own = _diagonal(system, at)
     if len(stuck := net.labels[at[own == 0]]):
         message = f"The negative cells leave no solution without {name_some(stuck)}."
         raise NotDefined(message, labels=stuck)
@@ -53,3 +47,18 @@ def hypothetical_extraction(
         "forward": (downstream - direct)[at] * alone,
     }
     return pd.DataFrame(losses, index=net.labels[at])
+
+
+def _diagonal(system: LeontiefSystem, at: np.ndarray) -> np.ndarray:
+    """The diagonal of L at the positions `at`."""
+    if len(at) > ALWAYS_DENSE_NODES and (order := chain_order(system.flows)) is not None:
+        return inverse_diagonal(system.flows, system.per_unit, order)[at]
+    if len(at) > MOST_DENSE_NODES:
+        raise TooLarge(
+            f"Extracting {len(at):,} nodes takes one iterative solve each. Choose some with "
+            "nodes=, such as nodes=net.output.nlargest(100).index, or aggregate the network."
+        )
+    own = np.empty(len(at))
+    for place, units in system.unit_columns(at):
+        own[place] = system.solve(units)[at[place], np.arange(units.shape[1])]
+    return own

@@ -6,6 +6,8 @@ from scipy.linalg import lapack
 from scipy.sparse import csgraph
 from scipy.sparse.linalg import splu
 
+from netecon.networks.links import keep_links, row_of_each_link
+
 LARGEST_SPARSE_LOOP = 300
 
 
@@ -56,3 +58,22 @@ def chain_order(flows: sparse.csr_array) -> np.ndarray | None:
     if np.bincount(component).max() > LARGEST_SPARSE_LOOP:
         return None
     return np.argsort(-component, kind="stable")
+
+
+def inverse_diagonal(
+    flows: sparse.csr_array, per_unit: np.ndarray, order: np.ndarray
+) -> np.ndarray:
+    """The diagonal of (I − A)⁻¹, given an `order` from `chain_order`.
+
+    A node's entry depends on its own loop alone, so one solve serves a node of every loop.
+    """
+    component = csgraph.connected_components(flows, connection="strong")[1]
+    inside = component[row_of_each_link(flows)] == component[flows.indices]
+    factors = SparseFactors(keep_links(flows, inside), per_unit, order)
+    in_order = -component[order]
+    rank, diagonal = np.empty_like(order), np.empty(len(order))
+    rank[order] = np.arange(len(order)) - np.searchsorted(in_order, in_order)
+    for turn in range(rank.max() + 1):
+        now = rank == turn
+        diagonal[now] = factors.solve(now.astype(float), False)[now]
+    return diagonal

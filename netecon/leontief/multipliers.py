@@ -27,21 +27,25 @@ def output_multipliers(net: Economy) -> pd.Series:
     return net._series(totals, "output_multiplier")
 
 
-def value_added_multipliers(net: Economy) -> pd.Series:
+def value_added_multipliers(net: Economy, *, relative: bool = False) -> pd.Series:
     """All value added that a unit of final demand for each node calls for.
 
     It falls short of 1 by the imports and product taxes along the chain. The ONS calls this the
-    GVA effect.
+    GVA effect. `relative` divides it by the node's own value added for a unit of output, which
+    gives the ONS's GVA multiplier; that is NaN where the node has none.
     """
-    totals = system_of(net).solve(intensities(net, "value_added"), transpose=True)
-    return net._series(totals, "value_added_multiplier")
+    totals = satellite_multipliers(net, "value_added", relative=relative)
+    return totals["value_added"].rename("value_added_multiplier")
 
 
-def satellite_multipliers(net: Economy, accounts: Any = None) -> pd.DataFrame:
+def satellite_multipliers(
+    net: Economy, accounts: Any = None, *, relative: bool = False
+) -> pd.DataFrame:
     """The emissions, jobs or other amounts that a unit of final demand for each node calls for.
 
     `accounts` is the name of a satellite account or node column, a list of names, or a Series or
     frame of amounts by label; by default, all the table's satellites. A column an account.
+    `relative` gives all jobs for each of the node's own jobs, say, and NaN where it has none.
     """
     system = system_of(net)
     if accounts is None:
@@ -59,4 +63,7 @@ def satellite_multipliers(net: Economy, accounts: Any = None) -> pd.DataFrame:
         )
     direct = np.column_stack([intensities(net, account) for account in named.values()])
     columns = accounts.columns if isinstance(accounts, pd.DataFrame) else list(named)
-    return pd.DataFrame(system.solve(direct, transpose=True), net.labels, columns)
+    totals = system.solve(direct, transpose=True)
+    if relative:
+        totals /= np.where(direct == 0, np.nan, direct)
+    return pd.DataFrame(totals, net.labels, columns)
