@@ -8,6 +8,9 @@ import numpy as np
 from netecon._parameters import check_number
 from netecon.errors import NotConverged
 
+# Beyond this, the squares that mixing needs would overflow.
+DIVERGED = 1e140
+
 
 @dataclass(frozen=True)
 class FixedPoint:
@@ -62,7 +65,7 @@ def fixed_point(
         if stored and last is not None and not residual < 100 * least:
             x, last, stored, least = last[1], None, 0, np.inf
             continue
-        if not np.isfinite(residual):
+        if not residual < DIVERGED:
             raise NotConverged(f"{what} diverged after {iteration:,} iterations.")
         least, plain = min(least, residual), x + damping * gap
         x = plain

@@ -1,17 +1,19 @@
 """Following the equilibrium from the baseline as a policy grows to its full size."""
 
+from collections import deque
 from dataclasses import dataclass
 
 import numpy as np
 
 from netecon.errors import NotConverged, name_some
+from netecon.models.regional_policy import stability
 from netecon.models.regional_policy.economy import Economy
 from netecon.models.regional_policy.equilibrium import System
 from netecon.models.regional_policy.instruments import Instruments
-from netecon.models.regional_policy.stability import RISKY_GAIN, loop_gain, slowest_mode
 from netecon.solvers.fixed_point import fixed_point
 
 MEMORY = 20
+TRAIL = 40
 STAGE_ITERATIONS = 200
 STAGE_TOL = 1e-7
 SHORTEST_STAGE = 2.0**-10
@@ -32,8 +34,8 @@ class Solution:
 def follow(economy: Economy, instruments: Instruments, *, tol: float, max_iter: int) -> Solution:
     """The equilibrium that grows out of the baseline, or an error that says where it ends.
 
-    The whole policy is tried first. A stage that fails, or lands far from its forecast, is
-    halved; one that succeeds gives the slope for the next forecast.
+    The whole policy is tried first. A stage that fails, lands far from its forecast or ends in an
+    unstable equilibrium is halved; one that succeeds gives the slope for the next forecast.
     """
     return _Path(economy, instruments, tol, max_iter).to_the_end()
 
@@ -49,10 +51,9 @@ class _Path:
         self.scaled = economy.scale_elasticity > 0
         self.gain = self._gain(self.system, self.state)
         self.share, self.iterations = 0.0, 0
+        self.trail: deque[tuple[np.ndarray, np.ndarray]] = deque(maxlen=TRAIL)
 
     def to_the_end(self) -> Solution:
-        if not self._stable(self.system, self.state, self.gain):
-            raise self._unstable("The baseline is unstable: scale economies run away")
         length, smooth = 1.0, True
         while self.share < 1:
             advanced = self._advance(min(self.share + length, 1.0))
@@ -72,12 +73,12 @@ class _Path:
         with np.errstate(all="ignore"):
             system = System(self.economy, self.goal.on_the_way(share))
         forecast = self.state + (share - self.share) * self.slope
-        tol = system.step_tol(self.tol)
-        state = self._solve(system, forecast, tol if share == 1 else max(tol, STAGE_TOL))
+        tol = min(system.step_tol(self.tol), STAGE_TOL) if share == 1 else STAGE_TOL
+        state = self._solve(system, forecast, tol)
         if state is None or (system.markets(state).income <= 0).any():
             return False
         gain = self._gain(system, state)
-        risky = np.maximum(gain, self.gain) > RISKY_GAIN
+        risky = np.maximum(gain, self.gain) > stability.RISKY_GAIN
         jump = np.abs(system.split(state - forecast)[2]) * self.scaled
         if (jump > np.where(risky, RISKY_JUMP, SAFE_JUMP)).any():
             return False
@@ -90,8 +91,10 @@ class _Path:
     def _solve(self, system: System, start: np.ndarray, tol: float) -> np.ndarray | None:
         def counted_step(state: np.ndarray) -> np.ndarray:
             self.iterations += 1
-            return system.step(state)
+            self.trail.append((state, system.step(state)))
+            return self.trail[-1][1]
 
+        self.trail.clear()
         allowed = min(STAGE_ITERATIONS, self.max_iter - self.iterations)
         if allowed < 1:
             return None
@@ -103,10 +106,17 @@ class _Path:
             return None
 
     def _gain(self, system: System, state: np.ndarray) -> np.ndarray:
-        return loop_gain(system, state) if self.scaled.any() else np.zeros(self.scaled.shape)
+        if not self.scaled.any():
+            return np.zeros(self.scaled.shape)
+        return stability.loop_gain(system, state)
 
     def _stable(self, system: System, state: np.ndarray, gain: np.ndarray) -> bool:
-        return gain.max() <= RISKY_GAIN or slowest_mode(system, state)[0] < 1
+        """The full test costs as much as solving, so two free ones say when it is needed."""
+        in_doubt = self.scaled.any() and (
+            gain.max() > stability.RISKY_GAIN
+            or stability.slowest_mode_seen(self.trail) > stability.RISKY_MODE
+        )
+        return not in_doubt or stability.slowest_mode(system, state)[0] < stability.UNSTABLE_MODE
 
     def _dead_end(self) -> NotConverged:
         ends = f"The equilibrium ends at about {self.share:.1%} of the policy"
@@ -120,15 +130,11 @@ class _Path:
         if self.share > 1 - 2 * SHORTEST_STAGE and self.tol < STAGE_TOL:
             return NotConverged(f"The equilibrium cannot be found to tol={self.tol:g}. Raise tol.")
         if self.scaled.any():
-            return self._unstable(f"{ends}: beyond it, scale economies run away")
+            cells = stability.runaway_cells(self.system, self.state)
+            return NotConverged(
+                f"{ends}: beyond it, scale economies run away in {name_some(cells)}. {LESS_SCALE}",
+                labels=cells,
+            )
         moving = self.economy.grid.ranked(np.abs(self.system.split(self.slope)[2]))[:5]
         at = f", where output changes fastest at {name_some(moving)}" if len(moving) else ""
         return NotConverged(f"{ends}{at}. Try a smaller policy.", labels=moving)
-
-    def _unstable(self, what: str) -> NotConverged:
-        # The drivers of the runaway, rather than small cells that are swept along by it.
-        drive = slowest_mode(self.system, self.state)[1] * self.scaled
-        if (self.gain > RISKY_GAIN).any():
-            drive = drive * (self.gain > RISKY_GAIN)
-        cells = self.economy.grid.ranked(drive * (drive >= 0.2 * drive.max()))
-        return NotConverged(f"{what} in {name_some(cells)}. {LESS_SCALE}", labels=cells)

@@ -62,9 +62,8 @@ class System:
         """Prices, then incomes, then the demand for each cell's goods."""
         base = self.economy
         log_wage, log_index, log_output = self.split(state)
-        log_cost = base.factor_shares * log_wage[:, None] + _left(
-            log_index, base.input_shares
-        )  # 16
+        log_cost = base.factor_shares * log_wage[:, None]
+        log_cost += _left(log_index, base.input_shares)  # 16
         log_price = log_cost + self.log_shifter - base.scale_elasticity * (log_output - log_cost)
         appeal = np.exp(-base.trade_elasticity * log_price).T.copy()
         reach = 1 / np.where(self.bought.T, _left(appeal, self.weights), 1.0)  # 17

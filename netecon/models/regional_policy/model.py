@@ -1,6 +1,5 @@
 """`RegionalPolicy`: the model, calibrated to a table."""
 
-import warnings
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
@@ -11,7 +10,7 @@ import pandas as pd
 
 from netecon._parameters import Parameters, _check_field, check_number, parameter
 from netecon._streams import Rng
-from netecon.errors import InvalidInput, NeteconWarning, NotConverged, name_some
+from netecon.errors import InvalidInput, NotConverged, name_some
 from netecon.models.regional_policy import scenarios, stability
 from netecon.models.regional_policy.continuation import follow
 from netecon.models.regional_policy.counterfactual import table_of
@@ -30,7 +29,7 @@ from netecon.models.regional_policy.policies import (
     tariff_schedule,
 )
 from netecon.networks import InputOutputNetwork
-from netecon.networks.audit import Audit, Finding, note
+from netecon.networks.audit import Audit, note
 from netecon.networks.network import check_network
 from netecon.networks.run import Run
 from netecon.solvers.fixed_point import check_limits
@@ -57,9 +56,9 @@ class RegionalPolicy(Parameters):
     NBB Working Paper 464.
 
     >>> from netecon.models.regional_policy import Tariff
-    >>> model = RegionalPolicy(ne.datasets.oecd_2019())
+    >>> model = RegionalPolicy(ne.datasets.oecd_2019(), deficits="fixed")
     >>> outcome = model.solve(Tariff(0.25, origin="CHN", destination="USA"))
-    >>> outcome.welfare.idxmin()
+    >>> outcome.to_frame()["exports"].idxmin()
     'CHN'
     """
 
@@ -78,7 +77,7 @@ class RegionalPolicy(Parameters):
     tariffs: Any = parameter(None, "the baseline's: a rate, a frame of rates or Tariff objects")
     transfers: Any = parameter(0.0, "the baseline's, from the union to each member")
     government: Any = parameter(None, "the public categories of final demand, or sectors")
-    cap_scale: bool = parameter(True, "lower μ where a cell's loop gain is above max_gain")
+    cap_scale: bool = parameter(True, "lower μ where the baseline would be near instability")
     max_gain: float = parameter(0.8, "the highest loop gain in the baseline", above=0, below=1)
 
     audit: Audit = field(init=False)
@@ -92,7 +91,10 @@ class RegionalPolicy(Parameters):
                 _check_field(declared, getattr(self, declared.name))
         flows, findings = repaired_flows(self.io, Grid.of(self.io, self.union), self.government)
         economy, found = calibrate(flows, input_links=self.input_links, **self._arrays(flows.grid))
-        economy, screened = self._screened(economy)
+        if self.cap_scale:
+            economy, screened = stability.stabilised(economy, self.max_gain)
+        else:
+            screened = stability.screen(economy)
         if self.deficits == "zero":
             economy = _without_deficits(economy)
             screened.append(note("zero-deficits", "The baseline was solved without deficits."))
@@ -225,17 +227,6 @@ class RegionalPolicy(Parameters):
             "transfers": transfers,
             "capital_share": capital if self.deficits == "portfolio" else None,
         }
-
-    def _screened(self, economy: Economy) -> tuple[Economy, list[Finding]]:
-        if self.cap_scale:
-            return stability.capped(economy, self.max_gain)
-        gain = stability.baseline_gain(economy)
-        if (risky := economy.grid.ranked(gain * (gain > stability.RISKY_GAIN))).empty:
-            return economy, []
-        message = f"Loop gains reach {gain.max():.2f}, so the equilibrium may not be unique."
-        finding = note("high-gain", message, risky)
-        warnings.warn(str(finding), NeteconWarning, stacklevel=4)
-        return economy, [finding]
 
 
 def _without_deficits(economy: Economy) -> Economy:

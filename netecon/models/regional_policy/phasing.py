@@ -1,7 +1,7 @@
 """A policy that is phased in, as a `Run`."""
 
 from collections.abc import Mapping
-from functools import partial
+from dataclasses import replace
 
 import pandas as pd
 
@@ -25,12 +25,21 @@ def phased_run(outcomes: Mapping[float, PolicyOutcome]) -> Run:
     regions = pd.concat(dict(enumerate(outcome.to_frame() for outcome in steps)), names=["step"])
     return Run(
         series.rename_axis("step").dropna(axis="columns"),
-        History.lazy(partial(_network, steps), range(len(steps))),
+        History.lazy(_Tables(steps), range(len(steps))),
         model="RegionalPolicy",
         parameters={"policy": [repr(measure) for measure in first.policy], "steps": len(steps) - 1},
         tables={"regions": regions.reset_index()},
     )
 
 
-def _network(outcomes: list[PolicyOutcome], position: int) -> InputOutputNetwork:
-    return outcomes[position].network
+class _Tables:
+    """Each step's table on demand. Only the latest is kept, since a world table is large."""
+
+    def __init__(self, outcomes: list[PolicyOutcome]) -> None:
+        self.outcomes = outcomes
+        self.position, self.latest = 0, replace(outcomes[0])
+
+    def __call__(self, position: int) -> InputOutputNetwork:
+        if position != self.position:
+            self.position, self.latest = position, replace(self.outcomes[position])
+        return self.latest.network

@@ -3,21 +3,72 @@
 A cell that grows gets cheaper, wins sales and, buying its own goods, gets cheaper again. With o
 its own goods' share in its cost and ε the price elasticity of its sales, this loop has the gain
 g = o + εμ / (1 − (1 + μ)o). The gain leaves out wages and other cells, so it is only a screen.
+The test is the slowest mode: the largest eigenvalue of a step of price and output adjustment.
 """
 
+import warnings
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-from scipy.sparse.linalg import ArpackNoConvergence, LinearOperator, eigs
+import pandas as pd
+from scipy.sparse.linalg import ArpackError, LinearOperator, eigs
 
-from netecon.errors import NotConverged
+from netecon.errors import NeteconWarning, NotConverged, name_some
 from netecon.models.regional_policy.economy import Economy
 from netecon.models.regional_policy.equilibrium import Markets, System
 from netecon.models.regional_policy.instruments import Instruments
-from netecon.networks.audit import Finding, repair
+from netecon.networks.audit import Finding, note, repair
 from netecon.solvers.scaling import ratio
 
 RISKY_GAIN = 0.9
+RISKY_MODE = 0.97
+# Just over 1, since the wage of a region that does not trade has a mode of exactly 1.
+UNSTABLE_MODE = 1.0001
+
+
+def stabilised(economy: Economy, max_gain: float) -> tuple[Economy, list[Finding]]:
+    """The economy with scale elasticities capped at `max_gain`, or lower if it is not yet stable.
+
+    Cells that are each stable can run away together, by buying from and selling to each other.
+    """
+    if not economy.scale_elasticity.any():
+        return economy, []
+    for most in np.linspace(max_gain, 0, 9):
+        capped = _capped(economy, most)
+        if _has_margin(capped):
+            break
+    cut = economy.scale_elasticity - capped.scale_elasticity
+    if not cut.any():
+        return economy, []
+    share = economy.output[cut > 0].sum() / economy.output.sum()
+    why = "" if most == max_gain else f" ({max_gain:g} left the baseline unstable, or nearly)"
+    message = (
+        f"Scale elasticities were lowered in {np.count_nonzero(cut):,} cells ({share:.2%} of "
+        f"output), to keep their loop gain at {most:g}{why}; cap_scale=False leaves them."
+    )
+    return capped, [repair("scale-capped", message, economy.grid.ranked(cut))]
+
+
+def screen(economy: Economy) -> list[Finding]:
+    """Refuse a baseline that is unstable, and warn of cells with a high gain."""
+    if not economy.scale_elasticity.any():
+        return []
+    system, state = _at_rest(economy)
+    if slowest_mode(system, state)[0] >= UNSTABLE_MODE:
+        cells = runaway_cells(system, state)
+        raise NotConverged(
+            f"The baseline is unstable: scale economies run away in {name_some(cells)}. "
+            "Lower their scale_elasticity, or set cap_scale=True.",
+            labels=cells,
+        )
+    gain = loop_gain(system, state)
+    if (risky := economy.grid.ranked(gain * (gain > RISKY_GAIN))).empty:
+        return []
+    message = f"Loop gains reach {gain.max():.2f}, so the equilibrium may not be unique."
+    finding = note("high-gain", message, risky)
+    warnings.warn(str(finding), NeteconWarning, stacklevel=4)
+    return [finding]
 
 
 def loop_gain(system: System, state: np.ndarray) -> np.ndarray:
@@ -29,26 +80,7 @@ def loop_gain(system: System, state: np.ndarray) -> np.ndarray:
 
 def baseline_gain(economy: Economy) -> np.ndarray:
     """Each cell's gain before any policy."""
-    system = System(economy, Instruments.unchanged())
-    return loop_gain(system, system.baseline())
-
-
-def capped(economy: Economy, most: float) -> tuple[Economy, list[Finding]]:
-    """The economy with scale elasticities lowered just so far that no gain is above `most`."""
-    system = System(economy, Instruments.unchanged())
-    own, elasticity = _loop(system, system.markets(system.baseline()))
-    room = np.maximum(most - own, 0)
-    limit = ratio(room * (1 - own), elasticity + room * own, np.inf)
-    cut = np.maximum(economy.scale_elasticity - np.where(room > 0, limit, 0), 0)
-    if not cut.any():
-        return economy, []
-    share = economy.output[cut > 0].sum() / economy.output.sum()
-    message = (
-        f"Scale elasticities were lowered in {np.count_nonzero(cut):,} cells ({share:.2%} of "
-        f"output), to keep their loop gain at {most:g}; cap_scale=False leaves them."
-    )
-    finding = repair("scale-capped", message, economy.grid.ranked(cut))
-    return replace(economy, scale_elasticity=economy.scale_elasticity - cut), [finding]
+    return loop_gain(*_at_rest(economy))
 
 
 def slowest_mode(system: System, state: np.ndarray) -> tuple[float, np.ndarray]:
@@ -65,11 +97,57 @@ def slowest_mode(system: System, state: np.ndarray) -> tuple[float, np.ndarray]:
     start = np.random.default_rng(0).normal(size=len(state))
     try:
         values, vectors = eigs(jacobian, k=1, which="LR", tol=1e-5, v0=start, maxiter=200)
-    except ArpackNoConvergence:
+    except ArpackError:
         raise NotConverged(
             "The stability of the equilibrium could not be established. Lower max_gain."
         ) from None
     return float(values[0].real), np.abs(system.split(vectors[:, 0])[2])
+
+
+def slowest_mode_seen(trail: Sequence[tuple[np.ndarray, np.ndarray]]) -> float:
+    """An estimate of the slowest mode from a solver's last states and their steps, at no cost.
+
+    A solver cannot converge without damping the slowest mode, so its moves span it, and the
+    step's eigenvalues within that span (its Ritz values) include it.
+    """
+    moves, responses = (np.diff(side, axis=0) for side in zip(*trail, strict=True))
+    if not len(moves):
+        return 0.0
+    products = moves @ moves.T
+    unit = ratio(1.0, np.sqrt(products.diagonal()))
+    scale = np.outer(unit, unit)
+    within = np.linalg.lstsq(products * scale, moves @ responses.T * scale, rcond=1e-8)[0]
+    return float(np.linalg.eigvals(within).real.max())
+
+
+def runaway_cells(system: System, state: np.ndarray) -> pd.Index:
+    """The cells that drive the slowest mode, rather than small ones that it sweeps along."""
+    gain = loop_gain(system, state)
+    drive = slowest_mode(system, state)[1] * (gain > min(RISKY_GAIN, 0.75 * gain.max()))
+    return system.economy.grid.ranked(drive * (drive >= 0.2 * drive.max()))
+
+
+def _at_rest(economy: Economy) -> tuple[System, np.ndarray]:
+    system = System(economy, Instruments.unchanged())
+    return system, system.baseline()
+
+
+def _capped(economy: Economy, most: float) -> Economy:
+    """The economy with scale elasticities lowered just so far that no gain is above `most`."""
+    system, state = _at_rest(economy)
+    own, elasticity = _loop(system, system.markets(state))
+    room = np.maximum(most - own, 0)
+    limit = np.where(room > 0, ratio(room * (1 - own), elasticity + room * own, np.inf), 0)
+    return replace(economy, scale_elasticity=np.minimum(economy.scale_elasticity, limit))
+
+
+def _has_margin(economy: Economy) -> bool:
+    """Whether the baseline is clearly stable, or slow only for reasons other than scale."""
+    mode = slowest_mode(*_at_rest(economy))[0]
+    if mode < RISKY_MODE:
+        return True
+    without = replace(economy, scale_elasticity=np.zeros_like(economy.scale_elasticity))
+    return mode < min(slowest_mode(*_at_rest(without))[0] + 0.01, UNSTABLE_MODE)
 
 
 def _loop(system: System, now: Markets) -> tuple[np.ndarray, np.ndarray]:
