@@ -121,8 +121,9 @@ class ExportNetwork(ExportParameters):
                 raise InvalidInput("[spread_shock] picks its own targets: drop shock and steps.")
             options = scenario._table("spread_shock")
             for key in options:
-                check_choice("key in [spread_shock]", key, ["size", "centrality"])
-            return model.spread_shock(**options, rng=rng, **limits).to_frame()
+                check_choice("key in [spread_shock]", key, ["size", "centrality", "average"])
+            average = options.pop("average", "simple")
+            return model.spread_shock(**options, rng=rng, **limits).to_frame(average=average)
         shocks = scenario._shocks()
         if "steps" in settings:
             solved = model._equilibria(shocks, settings["steps"], rng, **limits)
