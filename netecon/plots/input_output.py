@@ -206,7 +206,7 @@ def _rows(labels: pd.Index, ax: Axes | None, below: float = 0.0) -> Axes:
 
 
 def _legend_above(ax: Axes) -> Any:
-    spacing: Any = {"borderaxespad": 0, "columnspacing": 1.2, "handlelength": 1.2}
+    spacing: Any = {"columnspacing": 0.9, "handlelength": 1.0, "handletextpad": 0.4}
     return ax.legend(loc=(0, 1), ncols=4, frameon=False, fontsize=9, **spacing)
 
 

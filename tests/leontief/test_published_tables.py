@@ -27,7 +27,11 @@ def test_the_ons_inverse_effects_and_multipliers(real_data):
     assert_allclose(leontief.leontief_inverse(io), inverse, atol=1e-13)
     assert_allclose(leontief.output_multipliers(io), effects[10], rtol=1e-12)
     assert_allclose(leontief.value_added_multipliers(io), effects[9], rtol=1e-12)
-    assert_allclose(leontief.value_added_multipliers(io, relative=True), ratios[8], rtol=1e-12)
+    # The ONS withholds a multiplier whose denominator is very small.
+    printed = ratios[8].notna().to_numpy()
+    assert printed.sum() > 100
+    relative = leontief.value_added_multipliers(io, relative=True)
+    assert_allclose(relative[printed], ratios[8][printed], rtol=1e-12)
     assert_allclose(leontief.satellite_multipliers(io, "wages")["wages"], effects[6], rtol=1e-12)
     assert_allclose(leontief.foreign_input_shares(io)["total"], effects[3], atol=1e-13)
 
