@@ -1,0 +1,126 @@
+"""Who wins and who loses from a policy, and why."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from netecon._parameters import check_number
+from netecon.errors import InvalidInput, MissingData
+from netecon.models.regional_policy import PolicyOutcome
+from netecon.plots import style
+
+PARTS = {
+    "income": ("Income", style.ORANGE),
+    "trade": ("Trade", style.BLUE),
+    "productivity": ("Productivity", style.GREEN),
+    "scale": ("Scale", style.PURPLE),
+    "public": ("Public good", style.SKY),
+}
+WELFARE_AXIS = "Change in welfare, %"
+
+
+def winners_and_losers(
+    outcome: PolicyOutcome | Mapping[str, PolicyOutcome], *, top: int = 10, ax: Axes | None = None
+) -> Axes:
+    """The change in welfare of the `top` regions that fare best, and of as many that fare worst.
+
+    A mapping of outcomes, such as `solve_variants` gives, is drawn side by side in the order of
+    its last.
+    """
+    named = outcome if isinstance(outcome, Mapping) and outcome else {"": outcome}
+    welfare = pd.DataFrame({name: _checked(one).welfare for name, one in named.items()})
+    return welfare_bars(welfare, top, ax)
+
+
+def welfare_split(outcome: PolicyOutcome, *, top: int = 10, ax: Axes | None = None) -> Axes:
+    """The parts of the welfare change, for the `top` best and worst regions; a dot is their sum."""
+    parts = 100 * _checked(outcome).welfare_split
+    parts = parts.loc[_extremes(parts.sum(axis=1), top)]
+    ax = _region_axes(parts.index, ax)
+    places, left, right = np.arange(len(parts)), np.zeros(len(parts)), np.zeros(len(parts))
+    for part, (words, colour) in PARTS.items():
+        if (size := parts[part].to_numpy()).any():
+            start = np.where(size < 0, left, right)
+            ax.barh(places, size, 0.7, left=start, color=colour, label=words)
+            left, right = left + np.minimum(size, 0), right + np.maximum(size, 0)
+    ax.plot(parts.sum(axis=1), places, "o", color=style.INK, markersize=4, label="Total")
+    _legend_beside(ax)
+    return style.label(ax, "Where the change in welfare comes from", "Change in log welfare × 100")
+
+
+def net_contributions(outcome: PolicyOutcome, *, ax: Axes | None = None) -> Axes:
+    """Each member's change in welfare against the change in what it pays to the union."""
+    regions = _checked(outcome).to_frame()
+    if "union" not in regions:
+        raise MissingData("Net contributions need a union: give RegionalPolicy its members.")
+    return contribution_dots(regions[regions["union"]], ax)
+
+
+def welfare_bars(welfare: pd.DataFrame, top: int, ax: Axes | None) -> Axes:
+    """Bars of welfare ratios, with a row a region and a column an outcome."""
+    change = 100 * (welfare.loc[_extremes(welfare.iloc[:, -1].dropna(), top)] - 1)
+    count = change.shape[1]
+    ax = _region_axes(change.index, ax, 0.16 + 0.06 * count)
+    places = np.arange(len(change))
+    if count == 1:
+        size = change.iloc[:, 0]
+        bars = ax.barh(places, size, 0.7, color=np.where(size < 0, style.VERMILION, style.BLUE))
+        decimals = int(np.clip(2 - np.floor(np.log10(max(size.abs().max(), 1e-3))), 0, 4))
+        words = [f"{value:+z.{decimals}f}".replace("-", "−") for value in size]
+        ax.bar_label(bars, words, padding=3, fontsize=8, color=style.INK)
+        ax.margins(x=0.12)
+    else:
+        for number, (name, size) in enumerate(change.items()):
+            shift = 0.8 * ((number + 0.5) / count - 0.5)
+            ax.barh(places + shift, size, 0.8 / count, label=style.literal(name, 30))
+        _legend_beside(ax)
+    return style.label(ax, "Winners and losers", WELFARE_AXIS)
+
+
+def contribution_dots(members: pd.DataFrame, ax: Axes | None) -> Axes:
+    """A dot for each row of an outcome's frame; those that stand apart are named."""
+    ax = style.axes(ax)
+    points = 100 * np.column_stack([members["contribution_change"], members["welfare"] - 1])
+    ax.axhline(0, color=style.GREY, linewidth=0.8)
+    ax.axvline(0, color=style.GREY, linewidth=0.8)
+    ax.scatter(*points.T, s=22, color=style.BLUE, zorder=3)
+    ax.margins(0.1)
+    spread = (points - np.median(points, axis=0)) / [np.ptp(ax.get_xlim()), np.ptp(ax.get_ylim())]
+    for point in np.argsort(-np.hypot(*spread.T))[:20]:
+        across, up = (spread - spread[point]).T
+        if not ((across > 0) & (across < 0.09) & (np.abs(up) < 0.04)).any():
+            name = style.literal(members.index[point], 16)
+            ax.annotate(name, points[point], (4, -3), textcoords="offset points", fontsize=8)
+    paid = "Change in net contribution, % of value added"
+    return style.label(ax, "Welfare and the union's budget", paid, WELFARE_AXIS)
+
+
+def _checked(outcome: Any) -> PolicyOutcome:
+    if not isinstance(outcome, PolicyOutcome):
+        raise InvalidInput(
+            f"This plot needs what RegionalPolicy.solve returns; got a {type(outcome).__name__}."
+        )
+    return outcome
+
+
+def _extremes(values: pd.Series, top: int) -> pd.Index:
+    check_number("top", top, whole=True, at_least=1)
+    ranked = values.sort_values(ascending=False, kind="stable").index
+    return ranked if len(ranked) <= 2 * top else ranked[:top].append(ranked[-top:])
+
+
+def _region_axes(regions: pd.Index, ax: Axes | None, row_height: float = 0.22) -> Axes:
+    ax = style.axes(ax, (6.4, 1.3 + row_height * max(len(regions), 6)))
+    ax.set_yticks(range(len(regions)), [style.literal(name, 24) for name in regions])
+    ax.set_ylim(len(regions) - 0.4, -0.6)
+    ax.grid(False, axis="y")
+    ax.axvline(0, color=style.INK, linewidth=0.8)
+    ax.use_sticky_edges = False
+    return ax
+
+
+def _legend_beside(ax: Axes) -> None:
+    ax.legend(frameon=False, fontsize=9, loc="upper left", bbox_to_anchor=(1, 1))
