@@ -5,9 +5,11 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from netecon._parameters import check_number
-from netecon.cascades.spread import Spread, for_products
+from netecon.cascades.frontier import frontier_totals
+from netecon.cascades.spread import MAX_ITER, TOL, WORTH_COMPILED, Spread, for_products
 from netecon.cascades.sweeps import Channel
 from netecon.errors import MissingData, NotDefined, check_choice
 from netecon.networks import CreditNetwork, Network
@@ -55,6 +57,15 @@ class DistressSpread(Spread):
         if self.form != "linear" or self._exposure is not None:
             return ()
         return (Channel.of(self.leverage, np.ones(len(self.size)), adds_shock=True),)
+
+    def totals(
+        self, shocks: sparse.csr_array, *, tol: float = TOL, max_iter: int = MAX_ITER
+    ) -> np.ndarray:
+        if self.form == "linear" or self.n_links * shocks.shape[0] <= WORTH_COMPILED:
+            return super().totals(shocks, tol=tol, max_iter=max_iter)
+        hits = shocks @ sparse.diags_array(self._hit(np.ones(len(self.size))))
+        least = DEFAULT_AT if self.form == "threshold" else 0.0
+        return frontier_totals(self.leverage, self.weights, hits, least)
 
     def _hit(self, sizes: np.ndarray) -> np.ndarray:
         """The shock as a share of equity, which can pass 1."""

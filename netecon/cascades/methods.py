@@ -1,7 +1,7 @@
 """The cascades by name, and the default one for each kind of network."""
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from netecon.cascades.accounts import supply_spread
@@ -28,13 +28,26 @@ METHODS: dict[str, Callable[..., Spread]] = {
 def spread_of(net: Network, method: str | None = None, **options: Any) -> Spread:
     """The cascade of `cascade`, prepared for any number of shocks."""
     check_network(net, "A cascade")
-    if method is None:
-        method = "debtrank" if isinstance(net, CreditNetwork) else "supply"
+    method = _default_method(net) if method is None else method
     prepare = METHODS[check_choice("method", method, METHODS)]
     known = [*list(inspect.signature(prepare).parameters)[1:], "method", "tol", "max_iter"]
     for option in options:
         check_choice(f"option of the {method} cascade", option, known)
     return prepare(net, **options)
+
+
+def options_for_ranking(net: Network, options: Mapping[str, Any]) -> dict[str, Any]:
+    """The options of a cascade that compares nodes, in which DebtRank defaults to "single-hit".
+
+    Among banks that lend each other more than their equity, as is usual, the linear form turns
+    any shock into the same collapse.
+    """
+    is_debtrank = (options.get("method") or _default_method(net)) == "debtrank"
+    return {"form": "single-hit", **options} if is_debtrank else dict(options)
+
+
+def _default_method(net: Network) -> str:
+    return "debtrank" if isinstance(net, CreditNetwork) else "supply"
 
 
 def cascade(

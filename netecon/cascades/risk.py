@@ -9,11 +9,11 @@ import pandas as pd
 from scipy import sparse
 
 from netecon._parameters import check_number
-from netecon.cascades.methods import spread_of
+from netecon.cascades.lanes import LANES
+from netecon.cascades.methods import options_for_ranking, spread_of
 from netecon.cascades.screening import screen
 from netecon.cascades.spread import MAX_ITER, TOL, Spread
 from netecon.cascades.supply import SupplySpread
-from netecon.cascades.sweeps import LANES
 from netecon.errors import InvalidInput, NeteconWarning
 from netecon.networks import Network
 from netecon.solvers.fixed_point import check_limits
@@ -41,8 +41,8 @@ def systemic_risk(
     """The share of the network's output, or equity, that is lost when each node alone is closed.
 
     `method` and `options` are those of `cascade`. As published, the supply index (Diem et al.
-    2022) counts the node's own loss and the credit scores (Battiston et al. 2012) do not;
-    `own_loss` overrides that.
+    2022) counts the node's own loss, while DebtRank (Battiston et al. 2012) does not and has the
+    `form` "single-hit"; `own_loss` and `form` override that.
 
     `exact=True` solves every node's cascade in full. A number solves at least that many of the
     riskiest and estimates the rest. By default that number is 1,000, with a warning, where nodes
@@ -53,7 +53,8 @@ def systemic_risk(
     >>> systemic_risk(ne.datasets.oecd_2019()).nlargest(2).round(3).to_dict()
     {'CHN_C': 0.163, 'ROW_C': 0.122}
     """
-    spread, n = spread_of(net, method, **options), net.n_nodes
+    spread = spread_of(net, **options_for_ranking(net, {"method": method, **options}))
+    n = net.n_nodes
     work = n * spread.n_links
     limits: dict[str, Any] = {"tol": tol, "max_iter": max_iter}
     if tol is None:

@@ -19,8 +19,8 @@ from netecon.solvers.scaling import ratio
 TOL, MAX_ITER = 1e-10, 10_000
 # Numbers in one block of shocks that are solved together: 32 MB an array.
 BLOCK_CELLS = 4_000_000
-# Links times shocks from which the compiled sweeps repay their preparation.
-WORTH_SWEEPS = 5_000_000
+# Links times shocks from which compiled code repays its preparation.
+WORTH_COMPILED = 5_000_000
 
 
 @dataclass(frozen=True)
@@ -99,7 +99,7 @@ class Spread(ABC):
     ) -> np.ndarray:
         """The weighted share lost under each of many shocks, given as rows."""
         check_limits(tol, max_iter)
-        if tol >= LEAST_TOL and self.n_links * shocks.shape[0] > WORTH_SWEEPS and self.channels:
+        if tol >= LEAST_TOL and self.n_links * shocks.shape[0] > WORTH_COMPILED and self.channels:
             return swept_totals(self.channels, self.weights, shocks, tol, max_iter)
         width = int(np.clip(BLOCK_CELLS // len(self.size), 1, 256))
         totals = np.empty(shocks.shape[0])

@@ -7,11 +7,13 @@ import numpy as np
 from scipy import sparse
 
 from netecon._compiled import in_threads, summing_kernel
+from netecon.cascades.lanes import LANES, add_scaled, block, fetch_ahead
 from netecon.solvers.fixed_point import not_converged
 from netecon.solvers.scaling import ratio
 
-LANES = 32
 LEAST_TOL = 1e-5
+# How many links ahead a partner's losses are fetched from memory.
+AHEAD = 16
 
 
 @dataclass(frozen=True)
@@ -83,13 +85,12 @@ def swept_totals(
     """The weighted loss under each shock (row), to a relative error of about `tol`."""
 
     def totals(first: int) -> np.ndarray:
-        block = shocks[first : first + LANES].tocoo()
-        sizes = np.zeros((len(weights), LANES), np.float32)
-        sizes[block.col, block.row] = block.data
+        some, sizes = shocks[first : first + LANES].tocoo(), block(len(weights))
+        sizes[some.col, some.row] = some.data
         worst = _settle(channels[0], weights, sizes, tol, max_iter)
         for channel in channels[1:]:
             np.maximum(worst, _settle(channel, weights, sizes, tol, max_iter), out=worst)
-        return np.einsum("i,ik->k", weights, worst)[: block.shape[0]]
+        return np.einsum("i,ik->k", weights, worst)[: some.shape[0]]
 
     return np.concatenate(in_threads(totals, range(0, shocks.shape[0], LANES)))
 
@@ -102,8 +103,8 @@ def _settle(
     Both the weighted and the plain sum of losses must settle: a loss at a small node can be about
     to stop a large one.
     """
-    lost = np.zeros_like(sizes)
-    missing = np.zeros_like(sizes) if channel.replaceable else lost
+    lost = block(len(sizes))
+    missing = block(len(sizes)) if channel.replaceable else lost
     left = np.repeat(np.bincount(channel.sector, channel.sold)[:, None], LANES, axis=1)
     links = channel.first, channel.shares.indptr, channel.shares.indices, channel.shares.data
     market = channel.replaceable, channel.sector, channel.sold, left
@@ -138,29 +139,30 @@ def _sweep(
     rise: np.ndarray,
 ) -> None:
     """Update each node in place. Losses only grow, so any order reaches the same end."""
-    shortfall, worst = np.empty(LANES, np.float32), np.empty(LANES, np.float32)
+    # A lane count that is known only when running keeps the loops over lanes vectorised.
+    lanes, last = lost.shape[1], len(sources) - 1
+    shortfall, worst = np.empty((1, lanes), np.float32), np.empty(lanes, np.float32)
     own, whole = np.float32(adds_shock), np.float32(1)
     for node in range(len(weights)):
-        for lane in range(LANES):
+        for lane in range(lanes):
             worst[lane] = max(sizes[node, lane], lost[node, lane])
         for row in range(first[node], first[node + 1]):
-            for lane in range(LANES):
-                shortfall[lane] = own * sizes[node, lane]
+            for lane in range(lanes):
+                shortfall[0, lane] = own * sizes[node, lane]
             for link in range(starts[row], starts[row + 1]):
-                source, share = np.uint32(sources[link]), shares[link]
-                for lane in range(LANES):
-                    shortfall[lane] += share * missing[source, lane]
-            for lane in range(LANES):
-                worst[lane] = max(worst[lane], min(shortfall[lane], whole))
+                fetch_ahead(missing, sources[min(link + AHEAD, last)])
+                add_scaled(shortfall, 0, shares[link], missing, sources[link])
+            for lane in range(lanes):
+                worst[lane] = max(worst[lane], min(shortfall[0, lane], whole))
         weight = weights[node]
-        for lane in range(LANES):
-            shortfall[lane] = worst[lane] - lost[node, lane]
+        for lane in range(lanes):
+            shortfall[0, lane] = worst[lane] - lost[node, lane]
             lost[node, lane] = worst[lane]
-        for lane in range(LANES):
-            rise[0, lane] += shortfall[lane]
-            rise[1, lane] += shortfall[lane] * weight
+        for lane in range(lanes):
+            rise[0, lane] += shortfall[0, lane]
+            rise[1, lane] += shortfall[0, lane] * weight
         if replaceable and sold[node] > 0:
             market, sales = sector[node], sold[node]
-            for lane in range(LANES):
-                left[market, lane] -= sales * shortfall[lane]
+            for lane in range(lanes):
+                left[market, lane] -= sales * shortfall[0, lane]
                 missing[node, lane] = worst[lane] * sales / max(left[market, lane], sales)

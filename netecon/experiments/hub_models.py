@@ -74,6 +74,7 @@ def shock_model(
             name: tuple(net.labels[target.nodes].tolist()) if fixed else ()
             for name, target in zip(names, targets, strict=True)
         },
+        {},
         "output",
         settings | {"controls": _control_count(design)},
         tuple(_notes(table, design)),

@@ -1,6 +1,6 @@
 """The hub-shock experiment on one network, with fixed and with rewiring links."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
@@ -9,24 +9,26 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from netecon import rewiring
 from netecon.cascades import Shock
-from netecon.cascades.methods import spread_of
+from netecon.cascades.lanes import LANES
+from netecon.cascades.methods import options_for_ranking, spread_of
 from netecon.cascades.spread import MAX_ITER, Spread
-from netecon.cascades.sweeps import LANES, LEAST_TOL
-from netecon.errors import name_some
+from netecon.cascades.sweeps import LEAST_TOL
+from netecon.errors import InvalidInput
+from netecon.experiments import hub_notes
 from netecon.experiments.execution import Execution, run_tasks
 from netecon.experiments.hub_design import Design
+from netecon.experiments.hub_plan import Plan, plan_for
 from netecon.experiments.hub_result import CONTROLS, HubShock, Timing, as_table, loss_table
-from netecon.experiments.targets import Target, as_rows
-from netecon.networks import Network
+from netecon.experiments.targets import Target, as_rows, names_of
+from netecon.networks import CreditNetwork, Network
+from netecon.rewiring import default_rule, loss_paths
 from netecon.solvers.scaling import ratio
 
-# Default counts follow from the number of links, never from a clock, so results are repeatable.
-CONTROL_LINKS = 100_000_000
-REWIRED_LINKS = 60_000_000
-STEP_OVERHEAD = 10_000
+# Beyond this many links, hubs are solved to the controls' tolerance.
 LARGE = 1_000_000
+# The cascades that rewiring can follow, and the options that it can pass on to them.
+UNDER_REWIRING = {"supply": {"essential", "replaceable"}, "debtrank": {"form", "recovery"}}
 
 Controls = dict[str, sparse.csr_array]
 
@@ -69,39 +71,39 @@ def shock_network(
     net: Network, design: Design, rule: Any, rewired_controls: int | None, execution: Execution
 ) -> HubShock:
     """Run the experiment. `rule` is a rule, True for the kind's own, or False for none."""
-    options = dict(design.cascade)
-    limits = {"tol": 1e-6 if net.n_links > LARGE else 1e-9, "max_iter": MAX_ITER}
+    options = options_for_ranking(net, design.cascade)
+    limits = {"tol": LEAST_TOL if net.n_links > LARGE else 1e-9, "max_iter": MAX_ITER}
     limits |= {name: options.pop(name) for name in limits if name in options}
-    spread = spread_of(net, **options)
+    spread = spread_of(net, options.pop("method", None), **options)
     exposure = np.maximum(spread.exposure, 0)
     targets = design.choice.targets(net, exposure, design.cascade)
     pool = design.choice.candidates(net, exposure)
-    count = design.controls
-    if count is None:
-        count = int(np.clip(CONTROL_LINKS // max(net.n_links, 1), 16, 200))
-    controls = [design.draw_controls(pool, each, exposure, count, design.seed) for each in targets]
+    plan = plan_for(net, design, len(targets), rewired_controls)
+    rule, obstacle = _rule(net, rule, spread, options)
+    controls = [
+        design.draw_controls(pool, each, exposure, plan.controls, design.seed) for each in targets
+    ]
     scales = [_scale(*pair, exposure) for pair in zip(targets, controls, strict=True)]
 
-    rewires = rule is not False and rule is not None and not options
-    plan = _plan(net, design, len(targets), count, rewired_controls) if rewires else None
-    findings = _Findings(design, plan.timing if plan else _timing(design, 20), spread)
+    findings = _Findings(design, plan.timing, spread)
     _on_fixed_links(findings, targets, controls, scales, limits, execution)
-    if plan:
-        rule = None if rule is True else rule
-        _on_rewiring_links(findings, net, rule, plan, targets, controls, scales, execution)
+    if rule is not None:
+        loosely = limits | {"tol": design.cascade.get("tol", LEAST_TOL)}
+        evolve = partial(loss_paths, net, rule, rng=design.seed, **options, **loosely)
+        _on_rewiring_links(findings, net, evolve, plan, targets, controls, scales, execution)
 
     table = as_table(findings.rows)
-    notes = [*_notes_on_matching(targets, controls, scales), *_notes_on_results(table, spread)]
-    if plan:
-        notes += plan.notes(len(targets))
-    elif options and rule:
-        notes.append("Links stay fixed: rewiring rules follow the default cascade only.")
-    settings = design.settings(net, findings.timing) | {
+    notes = [*hub_notes.on_results(table, spread), *obstacle]
+    for target, scale in zip(targets, scales, strict=True):
+        notes += hub_notes.on_matching(target.name, scale["matched"])
+    if rule is not None:
+        notes += hub_notes.on_rewiring(plan, len(targets))
+    settings = design.settings(net, plan.timing) | {
         "method": spread.method,
-        "cascade": {name: _plain(value) for name, value in options.items() if name != "method"},
-        "controls": count,
-        "rewiring": None if plan is None else "default" if rule is None else _name_of(rule),
-        "rewiring_controls": plan.controls if plan else 0,
+        "cascade": {name: _plain(value) for name, value in options.items()},
+        "controls": plan.controls,
+        "rewiring": None if rule is None else getattr(rule, "__name__", type(rule).__name__),
+        "rewiring_controls": 0 if rule is None else plan.rewired_controls,
     }
     return HubShock(
         table,
@@ -110,6 +112,7 @@ def shock_network(
         loss_table(findings.losses, net.labels),
         net._series(spread.weights, "weight"),
         {each.name: tuple(net.labels[each.nodes].tolist()) for each in targets},
+        names_of(net),
         spread.quantity,
         settings,
         tuple(notes),
@@ -120,12 +123,20 @@ def _plain(option: Any) -> Any:
     return "a table" if isinstance(option, pd.DataFrame | pd.Series | np.ndarray) else option
 
 
-def _name_of(rule: Any) -> str:
-    return getattr(rule, "__name__", type(rule).__name__)
-
-
-def _timing(design: Design, steps: int) -> Timing:
-    return design.timing(2 * design.duration if design.duration else steps)
+def _rule(
+    net: Network, rule: Any, spread: Spread, options: dict[str, Any]
+) -> tuple[Any, list[str]]:
+    """The rule to run, if any, and a note where the cascade rules out the default one."""
+    if rule is False or rule is None:
+        return None, []
+    method = "debtrank" if isinstance(net, CreditNetwork) else "supply"
+    if spread.method == method and set(options) <= UNDER_REWIRING[method]:
+        return default_rule(net) if rule is True else rule, []
+    allowed = " and ".join(sorted(UNDER_REWIRING[method]))
+    reason = f"works with the {method} cascade only, and with its options {allowed}."
+    if rule is not True:
+        raise InvalidInput(f"Rewiring {reason}")
+    return None, [f"Links stay fixed: rewiring {reason}"]
 
 
 def _scale(target: Target, controls: Controls, exposure: np.ndarray) -> dict[str, float]:
@@ -205,54 +216,26 @@ def _totals(spread: Spread, limits: dict[str, Any], shocks: sparse.csr_array) ->
     return pd.DataFrame({"loss": spread.totals(shocks, **limits)})
 
 
-@dataclass(frozen=True)
-class _Plan:
-    """How much of the experiment is repeated under rewiring."""
-
-    timing: Timing
-    targets: int
-    controls: int
-
-    def notes(self, all_targets: int) -> Iterator[str]:
-        if self.targets < all_targets:
-            yield (
-                f"On a network this large, only the first {self.targets} of {all_targets} targets "
-                "are followed under rewiring. Give steps to follow all."
-            )
-
-
-def _plan(net: Network, design: Design, targets: int, drawn: int, controls: int | None) -> _Plan:
-    affordable = REWIRED_LINKS // (net.n_links + STEP_OVERHEAD)
-    timing = _timing(design, int(np.clip(affordable // targets // 2 * 2, 8, 20)))
-    if design.steps is None and design.duration is None:
-        targets = int(np.clip(affordable // timing.steps, 1, targets))
-    if controls is None:
-        spare = affordable // 2 - targets * timing.steps
-        controls = min(spare // ((targets + 2) * timing.duration), 20)
-        controls = controls if controls >= 5 else 0
-    return _Plan(timing, targets, min(controls, drawn))
-
-
 def _on_rewiring_links(
     findings: _Findings,
     net: Network,
-    rule: Any,
-    plan: _Plan,
+    evolve: Callable[..., pd.DataFrame],
+    plan: Plan,
     targets: list[Target],
     controls: list[Controls],
     scales: list[dict[str, float]],
     execution: Execution,
 ) -> None:
-    design, timing, targets = findings.design, plan.timing, targets[: plan.targets]
+    design, timing, targets = findings.design, plan.timing, targets[: plan.rewired_targets]
     controls = [
-        {kind: rows[: plan.controls] for kind, rows in each.items()}
-        for each in controls[: plan.targets]
+        {kind: rows[: plan.rewired_controls] for kind, rows in each.items()}
+        for each in controls[: plan.rewired_targets]
     ]
     shocks, which = _distinct(_stacked(controls))
     hits = _rows_of(targets, net.n_nodes)
     tasks = [(design.shock(net, hits[[row]], timing), True) for row in range(len(targets))]
     tasks += [(design.shock(net, shocks[[row]], timing), False) for row in range(shocks.shape[0])]
-    work = partial(_evolved, net, rule, findings.spread.weights, timing, design.seed)
+    work = partial(_evolved, evolve, findings.spread.weights, timing)
     found = [frame["loss"].to_numpy() for frame in run_tasks(work, tasks, "Rewiring", **execution)]
     means = np.array([path[1:].mean() for path in found[len(targets) :]])
     drawn = _by_target(means[which], controls, scales)
@@ -262,31 +245,14 @@ def _on_rewiring_links(
 
 
 def _evolved(
-    net: Network,
-    rule: Any,
+    evolve: Callable[..., pd.DataFrame],
     weights: np.ndarray,
     timing: Timing,
-    seed: int,
     task: tuple[Shock, bool],
 ) -> pd.DataFrame:
     """A control's path while the shock lasts; a hub's whole path, and then its node losses."""
     shock, is_hub = task
     steps = timing.steps if is_hub else timing.last
-    losses = rewiring.loss_paths(net, rule, steps=steps, shock=shock, rng=seed).to_numpy()
+    losses = evolve(steps=steps, shock=shock).to_numpy()
     path = losses @ weights
     return pd.DataFrame({"loss": np.r_[path, losses[timing.last]] if is_hub else path})
-
-
-def _notes_on_matching(
-    targets: list[Target], controls: list[Controls], scales: list[dict[str, float]]
-) -> Iterator[str]:
-    for target, scale in zip(targets, scales, strict=True):
-        if scale["matched"] > 1:
-            yield (
-                f"All other nodes make up only {1 / scale['matched']:.0%} of the size of "
-                f"{target.name!r}. Its matched control hits them all, and that loss is scaled up."
-            )
-
-
-def _notes_on_results(table: pd.DataFrame, spread: Spread) -> Iterator[str]:
-    yield from ()

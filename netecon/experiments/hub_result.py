@@ -57,6 +57,7 @@ class HubShock:
     losses: pd.DataFrame
     weights: pd.Series
     members: Mapping[Any, tuple[Any, ...]]
+    _names: Mapping[Any, str]
     quantity: str
     settings: Mapping[str, Any]
     notes: tuple[str, ...]
@@ -119,6 +120,11 @@ class HubShock:
             "paths": self.paths,
         }
 
+    def _name(self, label: Any) -> str:
+        """A node or target as it is shown to a reader."""
+        is_group = self.members.get(label, (label,)) != (label,)
+        return str(label) if is_group else self._names.get(label, str(label))
+
     def _headline(self) -> str:
         size = self.settings["size"]
         return f"Hub shock of size {size:g}; losses in % of all {self.quantity}"
@@ -126,12 +132,15 @@ class HubShock:
     def _brief(self) -> pd.DataFrame:
         """The main columns as text."""
         table = self._table
-        shown = table[["target", "links"]].copy()
+        shown = table[["links"]].copy()
+        shown.insert(0, "target", [shorten(self._name(target)) for target in table["target"]])
         for column in ("direct", "loss", "matched_loss", "random_loss"):
-            shown[column.replace("_", " ")] = (100 * table[column]).map(_digits)
-        for name, stem in (("× matched", "amplification"), ("× random", "random_amplification")):
-            ratios = table[[stem, f"{stem}_low", f"{stem}_high"]].to_numpy()
-            shown[name] = [_with_interval(*row) for row in ratios]
+            if table[column].notna().any():
+                shown[column.removesuffix("_loss")] = (100 * table[column]).map(_digits)
+        ratios = table[["amplification", "amplification_low", "amplification_high"]]
+        if ratios.notna().any(axis=None):
+            heading = f"amplification ({100 * self.settings['level']:g}%)"
+            shown[heading] = [_with_interval(*row) for row in ratios.to_numpy()]
         return shown
 
     def __repr__(self) -> str:
@@ -140,6 +149,11 @@ class HubShock:
     def _repr_html_(self) -> str:
         notes = "".join(f"<p>{escape(note)}</p>" for note in self.notes)
         return f"<p>{escape(self._headline())}</p>{self._brief().to_html(index=False)}{notes}"
+
+
+def shorten(name: str, most: int = 28) -> str:
+    """A name that fits in a table."""
+    return name if len(name) <= most else name[: most - 1].rstrip() + "…"
 
 
 def _digits(value: float) -> str:

@@ -1,6 +1,6 @@
 """Whom an experiment hits: ranking the nodes, choosing hubs, and drawing their controls."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from numbers import Integral
 from typing import Any
@@ -49,6 +49,11 @@ def scores_of(net: Network, by: Any, size: np.ndarray, cascade: Mapping[str, Any
     if name in net.nodes:
         return node_values(net.nodes[name], net.labels, f"The column {name!r}")
     return size if name == "size" else systemic_risk(net, **cascade).to_numpy()
+
+
+def names_of(net: Network) -> dict[Any, str]:
+    """Readable names by label, where the node table has a column `name`."""
+    return net.nodes["name"].dropna().astype(str).to_dict() if "name" in net.nodes else {}
 
 
 def by_label(net: Network) -> np.ndarray:
@@ -140,14 +145,20 @@ def as_rows(nodes: list[np.ndarray], shares: list[np.ndarray], n_nodes: int) -> 
     return sparse.csr_array((*parts, starts), shape=(len(nodes), n_nodes))
 
 
+def _shuffled(pool: np.ndarray, target: Target, count: int, seed: int) -> Iterator[np.ndarray]:
+    """The other nodes in random orders. Every target sees the same orders, less itself."""
+    random, spared = np.random.default_rng(seed), ~np.isin(pool, target.nodes)
+    for _ in range(count):
+        order = random.permutation(len(pool))
+        yield pool[order[spared[order]]]
+
+
 def random_controls(
     pool: np.ndarray, target: Target, n_nodes: int, count: int, seed: int
 ) -> sparse.csr_array:
     """Rows of as many other nodes as the target has; no rows if there are too few."""
-    others, wanted = pool[~np.isin(pool, target.nodes)], len(target.nodes)
-    random = np.random.default_rng(seed)
-    draws = range(count if len(others) >= wanted else 0)
-    nodes = [random.choice(others, wanted, replace=False) for _ in draws]
+    wanted, orders = len(target.nodes), _shuffled(pool, target, count, seed)
+    nodes = [order[:wanted].copy() for order in orders if len(order) >= wanted]
     return as_rows(nodes, [np.ones(wanted)] * len(nodes), n_nodes)
 
 
@@ -162,9 +173,8 @@ def matched_controls(
     if size[others].sum() <= wanted:
         everyone = [others] if len(others) else []
         return as_rows(everyone, [np.ones(len(others))] * len(everyone), len(size))
-    random, nodes, shares = np.random.default_rng(seed), [], []
-    for _ in range(count):
-        order = random.permutation(others)
+    nodes, shares = [], []
+    for order in _shuffled(pool, target, count, seed):
         missing = wanted - np.r_[0, np.cumsum(size[order])[:-1]]
         needed = missing > 1e-12 * wanted
         nodes.append(order[needed])

@@ -1,0 +1,153 @@
+"""Hub shocks, attack curves and the rounds of a cascade."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from netecon._parameters import check_number
+from netecon.cascades import Cascade
+from netecon.errors import InvalidInput, check_choice
+from netecon.experiments.hubs import HubShock
+from netecon.plots import style
+
+LINKS = {
+    "fixed": ("Fixed links", style.BLUE),
+    "rewiring": ("Links rewire", style.GREEN),
+    "model": ("Hub", style.BLUE),
+}
+LONGEST_NAME = 30
+
+
+def hub_losses(result: HubShock, *, ax: Axes | None = None) -> Axes:
+    """Each target's loss as a bar, with marks for its controls of the same size and at random."""
+    _check(result, HubShock, "hub_losses", "hub_shock")
+    table, targets = result.to_frame(), result.targets
+    kinds = list(table["links"].unique())
+    ax = style.axes(ax, (7.0, 1.9 + (0.2 + 0.16 * len(kinds)) * len(targets)))
+    height = 0.76 / len(kinds)
+    offset = (table["links"].map(kinds.index) - (len(kinds) - 1) / 2) * height
+    table["y"] = table["target"].map(targets.index) + offset
+    shown: list[Any] = []
+    for kind, rows in table.groupby("links", sort=False):
+        name, colour = LINKS[kind]
+        shown.append(ax.barh(rows["y"], 100 * rows["loss"], 0.9 * height, color=colour, label=name))
+    matched = table.dropna(subset="matched_loss")
+    if len(matched):
+        ends = matched[["amplification_high", "amplification_low"]].rdiv(matched["loss"], axis=0)
+        ax.hlines(matched["y"], *(100 * ends.to_numpy().T), color=style.INK, linewidth=1)
+        shown += _marks(ax, matched, "matched_loss", "D", "Others of the same total size")
+    if table["random_loss"].notna().any():
+        shown += _marks(ax, table, "random_loss", "o", "As many random nodes")
+    ax.set_yticks(range(len(targets)), [_name(result, target) for target in targets])
+    ax.set_ylim(len(targets) - 0.5, -0.5)
+    ax.grid(False, axis="y")
+    ax.legend(handles=shown, loc="best", frameon=False, fontsize=9)
+    return style.label(ax, "Shocks to hubs, beside controls", f"% of all {result.quantity} lost")
+
+
+def _marks(ax: Axes, rows: pd.DataFrame, column: str, marker: str, name: str) -> list[Any]:
+    face = style.INK if marker == "D" else "white"
+    look: dict[str, Any] = {"markersize": 4.5, "color": style.INK, "markerfacecolor": face}
+    return ax.plot(100 * rows[column], rows["y"], marker, label=name, clip_on=False, **look)
+
+
+def hub_paths(result: HubShock, target: Any = None, *, ax: Axes | None = None) -> Axes:
+    """The loss and recovery of one target, on fixed and on rewiring links.
+
+    By default it is the last target that was run on every kind of links: all hubs together.
+    """
+    _check(result, HubShock, "hub_paths", "hub_shock")
+    target = _target(result, target)
+    ax, settings = style.axes(ax), result.settings
+    first, last = settings["start"], settings["start"] + settings["duration"] - 1
+    ax.axvspan(first - 0.5, last + 0.5, color=style.FAINT, alpha=0.6, lw=0, label="Shock in force")
+    paths = result.paths[result.paths["target"] == target]
+    for kind, path in paths.groupby("links", sort=False):
+        name, colour = LINKS[kind]
+        marker = "o" if len(path) <= 30 else ""
+        ax.plot(path["step"], 100 * path["loss"], marker=marker, ms=3.5, color=colour, label=name)
+        if "low" in path:
+            band = 100 * path["low"], 100 * path["high"]
+            ax.fill_between(path["step"], *band, color=colour, alpha=0.2, linewidth=0)
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+    title = f"Loss and recovery: {_described(result, target)}"
+    return style.label(ax, title, "Step", f"% of all {result.quantity} lost")
+
+
+def hardest_hit(
+    result: HubShock, target: Any = None, *, top: int = 10, ax: Axes | None = None
+) -> Axes:
+    """The other nodes that lose the largest share from one target, chosen as in `hub_paths`."""
+    _check(result, HubShock, "hardest_hit", "hub_shock")
+    target = _target(result, target)
+    nodes = result.hardest_hit(target, top=top).iloc[:, 2].tolist()
+    kinds = [kind for name, kind in result.losses.columns if name == target]
+    ax, height = style.axes(ax, (6.4, 1.4 + 0.3 * max(len(nodes), 3))), 0.76 / len(kinds)
+    for place, kind in enumerate(kinds):
+        name, colour = LINKS[kind]
+        y = np.arange(len(nodes)) + (place - (len(kinds) - 1) / 2) * height
+        lost = 100 * result.losses[target, kind].loc[nodes]
+        ax.barh(y, lost, 0.9 * height, color=colour, label=name if len(kinds) > 1 else None)
+    ax.set_yticks(range(len(nodes)), [_name(result, node) for node in nodes])
+    ax.set_ylim(max(len(nodes), 1) - 0.5, -0.5)
+    ax.grid(False, axis="y")
+    title = f"Hit hardest by {_described(result, target)}"
+    return style.label(ax, title, f"% of own {result.quantity} lost at the shock's last step")
+
+
+def attack_curves(curves: pd.DataFrame, measure: str = "output", *, ax: Axes | None = None) -> Axes:
+    """What is left as nodes are removed, from `attack_curve`: "output" or "giant_component"."""
+    titles = {"output": "Left in all", "giant_component": "Left in the giant component"}
+    check_choice("measure", measure, titles)
+    if not isinstance(curves, pd.DataFrame) or not {"order", "removed", measure} <= set(curves):
+        raise InvalidInput("attack_curves takes the frame from attack_curve.")
+    ax = style.axes(ax)
+    for order, rows in curves.groupby("order", sort=False):
+        left = 100 * rows.pivot_table(measure, "removed", "run")
+        look: dict[str, Any] = {"color": style.GREY} if order == "random" else {}
+        (line,) = ax.plot(left.index, left.mean(axis=1), label=style.literal(order), **look)
+        if left.shape[1] > 1:
+            band = left.quantile([0.025, 0.975], axis=1).to_numpy()
+            ax.fill_between(left.index, *band, color=line.get_color(), alpha=0.2, linewidth=0)
+    ax.set_ylim(0, 102)
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+    whole = curves.attrs.get("quantity", "output") if measure == "output" else "nodes"
+    return style.label(ax, titles[measure], "Nodes removed", f"% of {whole}")
+
+
+def cascade_rounds(cascade: Cascade, *, most: int = 15, ax: Axes | None = None) -> Axes:
+    """The loss so far after each of the first `most` rounds, direct apart from indirect."""
+    _check(cascade, Cascade, "cascade_rounds", "a cascade")
+    check_number("most", most, whole=True, at_least=1)
+    lost = 100 * (cascade.rounds.iloc[: most + 1] @ cascade.weights)
+    ax, direct = style.axes(ax), 100 * cascade.total_direct
+    ax.bar(lost.index, direct, color=style.BLUE, label="Direct")
+    ax.bar(lost.index, lost - direct, bottom=direct, color=style.SKY, label="Through the network")
+    ax.axhline(100 * cascade.total, color=style.INK, linewidth=1, linestyle=":", label="In the end")
+    ax.set_ylim(0, 1.2 * max(100 * cascade.total, lost.max()) or 1)
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+    ax.legend(frameon=False, fontsize=9, ncols=3, loc="upper left")
+    return style.label(ax, "How the loss builds up", "Round", f"% of all {cascade.quantity} lost")
+
+
+def _check(result: Any, kind: type, plot: str, source: str) -> None:
+    if not isinstance(result, kind):
+        raise InvalidInput(f"{plot} takes the result of {source}, not {type(result).__name__}.")
+
+
+def _target(result: HubShock, target: Any) -> Any:
+    if target is not None:
+        return check_choice("target", target, result.targets)
+    name, _ = result.losses.columns[-1]
+    return name if len(result.members[name]) != 1 else result.targets[0]
+
+
+def _name(result: HubShock, label: Any) -> str:
+    return style.literal(result._name(label), LONGEST_NAME)
+
+
+def _described(result: HubShock, target: Any) -> str:
+    return "the hubs together" if target == "together" else result._name(target)[:40]
