@@ -49,6 +49,7 @@ def best_choice(
     low, high = _slope_bounds(gain, cost, count, home, home + abroad, gamma)
     sure = undecided = 0
     for k in range(count):
+        # Written so that no branch hangs on `pays` alone, which the processor cannot predict.
         pays = cost[k] <= low * gain[k]
         taken[sure] = k
         sure += pays

@@ -1,12 +1,13 @@
 """Estimation by simulated moments (section 4.3), on one fixed draw of firms."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from netecon._compiled import in_threads
 from netecon._parameters import check_number
 from netecon.errors import InvalidInput, NotConverged, NotDefined, check_choice
 from netecon.estimation.shift_share.exposure import household_sales
@@ -37,6 +38,7 @@ STEPS = pd.Series(
 )
 # At a weight of 1, losing nearly all exporters costs as little as a 0.1 error in a price index.
 WEIGHTS = dict.fromkeys([*NAMES, "trade_balance"], 1.0) | {"exporters": 25.0, "importers": 25.0}
+AGGREGATES = ("exports_to_spending", "autarky_prices", "autarky_prices_direct", "trade_balance")
 WIDTHS = (1.0, -1.0, 0.25, -0.25)
 DAMPINGS = (1e-4, 1e-3, 1e-2, 1e-1, 1.0, 10.0)
 LONGEST_STEP = 8.0
@@ -83,40 +85,83 @@ class SourcingEstimate:
 def fit(
     start: "FirmSourcing", data: Any, draws: Draws, weights: Any, tol: float, max_iter: int
 ) -> SourcingEstimate:
-    """Minimise eq. 29 over the eight parameters, then balance trade exactly."""
+    """Minimise eq. 29 over the eight parameters, then balance trade exactly.
+
+    A few giant firms decide the aggregates, which strews the objective with local minima. So the
+    firm-level moments are fitted alone first, and all of them from there.
+    """
     check_limits(tol, max_iter)
     targets, scales = Targets.of(data, start), _root_weights(weights)
     if isinstance(data, ProductionNetwork):
         start = start.replace(productivity_dispersion=_productivity_dispersion(data, start))
+    problem = _Problem(start, draws, targets, scales, tol, max_iter)
+    initial = problem.judged(start)
+    by_firm = replace(problem, scales=scales | dict.fromkeys(AGGREGATES, 0.0))
+    model, iterations = by_firm.descend(initial.model)
+    if any(scales[group] for group in AGGREGATES):
+        model, more = problem.descend(problem.judged(model).model)
+        iterations += more
+    best = min(problem.judged(model), initial, key=lambda case: case.objective)
+    columns = {
+        "target": targets.statistics,
+        "start": initial.solved.moments,
+        "fitted": best.solved.moments,
+    }
+    return SourcingEstimate(
+        best.model,
+        best.solved,
+        pd.DataFrame(columns),
+        best.objective,
+        initial.objective,
+        iterations,
+    )
 
-    def errors(accounts: Accounts) -> np.ndarray:
-        moments = Observed.in_model(start, accounts).moments(targets.statistics)
-        gaps = [scales[group] * (moments[group] - targets.moments[group]) for group in moments]
-        surplus = log_gap(*accounts.trade) if start.balance_trade else 0.0
-        return np.hstack([*gaps, scales["trade_balance"] * surplus])
 
-    def model_at(point: np.ndarray) -> "FirmSourcing":
-        return start.replace(**(STEPS * point).to_dict())
+class _Judged(NamedTuple):
+    objective: float
+    model: "FirmSourcing"
+    solved: SourcingEquilibrium
 
-    def errors_at(point: np.ndarray) -> np.ndarray | None:
+
+@dataclass(frozen=True, eq=False)
+class _Problem:
+    """Eq. 29 on one draw. `scales` are the roots of the weights."""
+
+    start: "FirmSourcing"
+    draws: Draws
+    targets: Targets
+    scales: dict[str, float]
+    tol: float
+    max_iter: int
+
+    def judged(self, model: "FirmSourcing") -> _Judged:
+        """The objective in general equilibrium, and the model with its balancing export scale."""
+        solved = model._solve(self.draws)
+        objective = float(np.sum(self._errors(solved._cleared.accounts) ** 2))
+        return _Judged(objective, model.replace(export_scale=solved.export_scale), solved)
+
+    def descend(self, model: "FirmSourcing") -> tuple["FirmSourcing", int]:
+        """A local minimum, with the trade balance as one more moment; and the iterations."""
+        point = np.array([getattr(model, name) / step for name, step in STEPS.items()])
+        point, iterations = _levenberg_marquardt(self._errors_at, point, self.tol, self.max_iter)
+        return self._model_at(point), iterations
+
+    def _model_at(self, point: np.ndarray) -> "FirmSourcing":
+        return self.start.replace(**(STEPS * point).to_dict())
+
+    def _errors_at(self, point: np.ndarray) -> np.ndarray | None:
         try:
-            firms = Population.of(model_at(point), draws)
-            found = errors(Accounts.of(firms, Sourcing.chosen(firms, Markets())))
+            firms = Population.of(self._model_at(point), self.draws)
+            found = self._errors(Accounts.of(firms, Sourcing.chosen(firms, Markets())))
         except (InvalidInput, NotDefined):
             return None
         return found if np.isfinite(found).all() else None
 
-    def judged(model: "FirmSourcing") -> tuple[float, "FirmSourcing", SourcingEquilibrium]:
-        solved = model._solve(draws)
-        objective = float(np.sum(errors(solved._cleared.accounts) ** 2))
-        return objective, model.replace(export_scale=solved.export_scale), solved
-
-    initial = judged(start)
-    point = np.array([getattr(initial[1], name) for name in STEPS.index]) / STEPS.to_numpy()
-    point, iterations = _levenberg_marquardt(errors_at, point, tol, max_iter)
-    objective, model, solved = min(judged(model_at(point)), initial, key=lambda case: case[0])
-    columns = {"target": targets.statistics, "start": initial[2].moments, "fitted": solved.moments}
-    return SourcingEstimate(model, solved, pd.DataFrame(columns), objective, initial[0], iterations)
+    def _errors(self, accounts: Accounts) -> np.ndarray:
+        moments = Observed.in_model(self.start, accounts).moments(self.targets.statistics)
+        gaps = {group: moments[group] - self.targets.moments[group] for group in moments}
+        gaps["trade_balance"] = np.array([log_gap(*accounts.trade) * self.start.balance_trade])
+        return np.hstack([self.scales[group] * gap for group, gap in gaps.items()])
 
 
 def _levenberg_marquardt(
@@ -135,7 +180,8 @@ def _levenberg_marquardt(
         raise NotDefined("The moments are not finite at the starting parameters; choose others.")
     for iteration in range(1, max_iter + 1):
         before, width = errors @ errors, WIDTHS[turn % len(WIDTHS)]
-        tried = [(point + move, errors_at(point + move)) for move in width * np.eye(len(point))]
+        beside = point + width * np.eye(len(point))
+        tried = list(zip(beside, in_threads(errors_at, beside), strict=True))
         slopes = np.array([0 * errors if at is None else at - errors for _, at in tried]) / width
         for damping in DAMPINGS:
             curvature = slopes @ slopes.T + damping * min(before, 1) * np.eye(len(point))

@@ -103,10 +103,15 @@ class SourcingOutcome:
             return f"Markets clear, with a residual of {self.residual:.1e}."
         labour, trade = abs(self._cleared.labour_gap), abs(self._cleared.trade_gap)
         market = "labour demand misses supply" if labour > trade else "exports miss imports"
-        return (
+        verdict = (
             "Firms' discrete choices leave no exact equilibrium: at the nearest point found, "
-            f"{market} by {100 * self.residual:.2g}%."
+            f"{market} by {_percent(self.residual)}."
         )
+        baseline = self._economy.baseline
+        carried = -math.expm1(-abs(baseline.trade_gap))
+        if self._cleared is baseline or carried <= self._economy.tol:
+            return verdict
+        return f"{verdict} The baseline's own trade gap is {_percent(carried)}."
 
     def _warn_if_far(self, stacklevel: int) -> None:
         if self.residual > max(WARN_ABOVE, self._economy.tol):
@@ -215,6 +220,10 @@ def _checked(shock: Any) -> TradeShock:
             "to ne.experiments.hub_shock or ne.cascades."
         )
     return shock
+
+
+def _percent(share: float) -> str:
+    return f"{share:.0%}" if share >= 0.1 else f"{100 * share:.2g}%"
 
 
 def _common_links(before: sparse.csc_array, after: sparse.csc_array) -> int:

@@ -87,14 +87,14 @@ class Search:
             nonlocal first
             # Where the first gap cannot be closed, the second still shows which way to go.
             with suppress(_NoCrossing):
-                first = _find_crossing(lambda x: self._at(x, value)[0], first, 0.5, self._tol, 20)
+                first = _find_crossing(lambda x: self._at(x, value)[0], first, 0.5, self._tol)
             return self._at(first, value)[1]
 
         self._cross(second_gap, second, slope=3.0)
 
     def _cross(self, gap: Callable[[float], float], start: float, slope: float) -> float:
         try:
-            return _find_crossing(gap, start, slope, self._tol, FARTHEST)
+            return _find_crossing(gap, start, slope, self._tol)
         except _NoCrossing:
             raise self._failure() from None
 
@@ -103,9 +103,7 @@ class _NoCrossing(Exception):
     """The gap keeps its sign as far as the search may go."""
 
 
-def _find_crossing(
-    gap: Callable[[float], float], start: float, slope: float, tol: float, farthest: float
-) -> float:
+def _find_crossing(gap: Callable[[float], float], start: float, slope: float, tol: float) -> float:
     """The point of least gap beside a change of sign; `slope` is a guess for the first step."""
     seen: dict[float, float] = {}
     sides: dict[bool, float] = {}
@@ -126,7 +124,7 @@ def _find_crossing(
     step = -float(np.clip(left_to_close(point) / slope, -2, 2))
     while left_to_close(point) and len(sides) < 2:
         point, step = point + step, 2 * step
-        if abs(point - start) > farthest:
+        if abs(point - start) > FARTHEST:
             raise _NoCrossing
     if left_to_close(point):
         brentq(left_to_close, sides[False], sides[True], xtol=1e-15, maxiter=500)
