@@ -9,6 +9,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.colors import CenteredNorm
 from matplotlib.ticker import MaxNLocator
+from scipy.optimize import isotonic_regression
 
 from netecon._parameters import check_number
 from netecon.errors import InvalidInput, NotDefined, check_choice
@@ -36,19 +37,20 @@ def trade_shock(
 
     The `view` "total" plots it against output; "exposure" splits it into hidden and face value,
     and "origin" into foreign and domestic. `year` is by default the last. `groups` colours by
-    another mapping than the model's. Countries whose output moved by less than the fraction
-    `min_growth` are left out and counted, since shares of no growth are wild.
+    another mapping than the model's. Countries that grew by less than the fraction `min_growth`
+    of their output are left out and counted: shares of no growth are wild, and a fall turns their
+    sign.
     """
     title, x, x_words, y, y_words = VIEWS[check_choice("view", view, VIEWS)]
-    check_number("min_growth", min_growth, at_least=0)
+    check_number("min_growth", min_growth)
     table = _table(result, "TradeShocks.solve", "year", "country", "group", "growth", x, y)
     year = table["year"].max() if year is None else check_choice("year", year, table["year"])
     rows = table[table["year"] == year].set_index("country")
     if groups is not None:
         rows["group"] = pd.Series(groups, dtype=object).reindex(rows.index).fillna("Others")
-    shown = rows[rows["growth"].abs() >= min_growth * rows["output"]].dropna(subset=y)
+    shown = rows[rows["growth"] >= min_growth * rows["output"]].dropna(subset=y)
     if shown.empty:
-        raise NotDefined(f"No output moved by {min_growth:.1%} up to {year}; lower min_growth.")
+        raise NotDefined(f"No output grew by {min_growth:.1%} up to {year}; lower min_growth.")
     ax = style.axes(ax)
     names = sorted(rows["group"].unique(), key=str)
     for name, colour, marker in zip(names, cycle(style.COLOURS), cycle(MARKERS)):
@@ -132,16 +134,23 @@ def trade_leaders(
         raise InvalidInput("The panel repeats a country and year; take one layer at a time.")
     paths = table.pivot(index="year", columns="country", values=measure).dropna(how="all")
     last, ax = paths.iloc[-1].nlargest(top).dropna(), style.axes(ax)
-    ceiling = paths[last.index].max(axis=None)
-    height = -np.inf
-    for rank, name in reversed(list(enumerate(last.index))):
+    # The heights nearest to the lines' ends at which the names keep clear of one another.
+    room = 0.045 * paths[last.index].abs().max(axis=None) * np.arange(len(last))
+    heights = isotonic_regression(last + room, increasing=False).x - room
+    for rank, (name, height) in enumerate(zip(last.index, heights, strict=True)):
         colour = style.COLOURS[rank] if rank < 5 else style.GREY
         ax.plot(paths[name], color=colour, linewidth=1.8 if rank < 5 else 1)
-        # Names are stacked from the bottom, each clear of the one below.
-        height = max(last[name], height + 0.045 * ceiling)
-        words = f"  {style.literal(name, 14)}"
-        ax.text(paths.index[-1], height, words, color=colour, va="center", fontsize=8)
-    ax.set_ylim(min(0, ax.get_ylim()[0]), 1.05 * max(ceiling, height))
+        ax.annotate(
+            style.literal(name, 14),
+            (paths.index[-1], last[name]),
+            (1.02, height),
+            textcoords=("axes fraction", "data"),
+            arrowprops={"arrowstyle": "-", "color": colour, "lw": 0.5, "relpos": (0, 0.5)},
+            color=colour,
+            va="center",
+            fontsize=8,
+        )
+    ax.set_ylim(bottom=min(0, ax.get_ylim()[0]))
     title = f"The {len(last)} leaders of {paths.index[-1]}"
     return style.label(_whole_years(ax), title, y=_words(measure))
 
@@ -156,6 +165,9 @@ def correlation_trends(
     ax = style.axes(ax)
     for measure, own in rows.groupby("measure", sort=False):
         ax.plot(own["year"], own["correlation"], label=style.literal(_words(measure)))
+    low, high = ax.get_ylim()
+    ax.set_ylim(low - 0.08 * rows["measure"].nunique() * (high - low), high)
+    ax.legend(loc="lower left", frameon=False, fontsize=9)
     return style.label(_whole_years(ax), f"Centrality and {indicator}", y="Correlation")
 
 

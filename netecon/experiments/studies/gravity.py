@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Iterator
 from typing import Any, Unpack
 
+import numpy as np
 import pandas as pd
 
 from netecon._streams import Rng
@@ -12,6 +13,7 @@ from netecon.errors import DataWarning
 from netecon.estimation import GravityFit, fit_gravity
 from netecon.experiments.execution import Execution
 from netecon.experiments.replication import Replication
+from netecon.experiments.studies._gravity_guide import real_gdp_after
 from netecon.experiments.studies._trade_data import table
 from netecon.experiments.verdicts import Comparison, within
 
@@ -21,11 +23,11 @@ NEEDS = (
 )
 NOTES = (
     "A match agrees in every published digit.",
-    "The guide's full equilibrium comes from a loop that stops early and lets world spending "
-    "differ from world output. Ours clears every market, so the last digits differ.",
+    "Our full equilibrium clears every market. The guide's comes from a loop that stops short of "
+    "that; the rows 'guide's loop' repeat it, with the number of rounds fitted (5 and 3).",
 )
 PAIR = ["exporter", "importer"]
-THREE_WAY = ["exporter-year", "importer-year"]
+YEARLY = ["exporter-year", "importer-year"]
 # Published values are text, which keeps their number of digits.
 TRADITIONAL = {
     "log(dist)": ("-0.8409", "0.0317"),
@@ -36,7 +38,7 @@ TRADITIONAL = {
 BORDERS = {"log(dist)": "-0.7913", "cntg": "0.6736", "international": "-2.4745"}
 NO_BORDERS = {"USA": ("359.98", "10.65"), "CAN": ("80.82", "54.36")}
 NAFTA = {"CAN": ("34.99", "3.40"), "MEX": ("41.64", "3.81"), "USA": ("14.48", "0.33")}
-ENLARGEMENT = {"HUN": "1.014043", "POL": "1.006804", "DEU": "1.000725"}
+ENLARGEMENT = {"HUN": "1.4043", "POL": "0.6804", "DEU": "0.0725"}
 # The guide's economy: σ = 7, spending in proportion to output, Germany's price index fixed.
 GUIDE: dict[str, Any] = {
     "equilibrium": "full",
@@ -65,9 +67,13 @@ def study(*, rng: Rng, data: str | os.PathLike[str], **execution: Unpack[Executi
     return Replication("gravity", source, rows, NOTES, tables)
 
 
-def _row(group: str, statistic: str, published: str, ours: float) -> Comparison:
+def _row(
+    group: str, statistic: str, published: str, ours: float, fitted: bool = False
+) -> Comparison:
     half_a_digit = 0.5 * 10.0 ** -len(published.partition(".")[2])
-    return Comparison(group, statistic, float(published), float(ours), within(half_a_digit))
+    return Comparison(
+        group, statistic, float(published), float(ours), within(half_a_digit), fitted=fitted
+    )
 
 
 def _traditional(guide: pd.DataFrame) -> Iterator[Comparison]:
@@ -87,13 +93,14 @@ def _no_borders(guide: pd.DataFrame, tables: dict[str, pd.DataFrame]) -> Iterato
     yield _row(group, "Observations", "4761", fit.n_observations)
     for term, coefficient in BORDERS.items():
         yield _row(group, term, coefficient, fit.coefficients[term])
-    ratios, net = _ratios(fit, {"international": 0}), fit.network()
+    net = fit.network()
+    ratios = _ratios(fit, "international", list(net.labels), 2006, rounds=5)
     tables["no borders"] = ratios.assign(output=net.exports + net.domestic_sales)
     yield from _effects(group, NO_BORDERS, ratios)
 
 
 def _nafta(guide: pd.DataFrame) -> Iterator[Comparison]:
-    group, effects = "NAFTA, 1994", [*THREE_WAY, "symmetric-pair"]
+    group, effects = "NAFTA, 1994", [*YEARLY, "symmetric-pair"]
     fit = fit_gravity(
         guide, flow="trade", covariates=["rta"], effects=effects, cluster="symmetric-pair"
     )
@@ -101,13 +108,18 @@ def _nafta(guide: pd.DataFrame) -> Iterator[Comparison]:
     yield _row(group, "rta", "0.5572", fit.coefficients["rta"])
     yield _row(group, "rta, clustered error", "0.102", fit.standard_errors["rta"])
     # The agreement's effect is the world with it over the world without.
-    yield from _effects(group, NAFTA, 1 / _ratios(fit, {"rta": 0}, year=1994, among=list(NAFTA)))
+    yield from _effects(group, NAFTA, 1 / _ratios(fit, "rta", list(NAFTA), 1994, rounds=3))
 
 
-def _ratios(fit: GravityFit, changes: dict[Any, float], **where: Any) -> pd.DataFrame:
-    exports = fit.counterfactual(changes, **where).nodes["export_ratio"]
-    real_gdp = fit.counterfactual(changes, **where, **GUIDE).nodes["real_gdp"]
-    return pd.DataFrame({"exports": exports, "real_gdp": real_gdp})
+def _ratios(fit: GravityFit, dummy: str, among: list[str], year: int, rounds: int) -> pd.DataFrame:
+    """The effects of switching off a dummy that is 1 for all pairs among some countries."""
+    exports = fit.counterfactual({dummy: 0}, year=year, among=among).nodes["export_ratio"]
+    real_gdp = fit.counterfactual({dummy: 0}, year=year, among=among, **GUIDE).nodes["real_gdp"]
+    net = fit.network(year)
+    members = net.labels.isin(among)
+    effects = -fit.coefficients[dummy] * np.outer(members, members) * (1 - np.eye(len(members)))
+    looped = real_gdp_after(rounds, net, effects, GUIDE["trade_elasticity"], GUIDE["reference"])
+    return pd.DataFrame({"exports": exports, "real_gdp": real_gdp, "looped": looped})
 
 
 def _effects(
@@ -117,21 +129,25 @@ def _effects(
         ours = 100 * (ratios.loc[country] - 1)
         yield _row(group, f"{country} exports, conditional, %", exports, ours["exports"])
         yield _row(group, f"{country} real GDP, full, %", real_gdp, ours["real_gdp"])
+        yield _row(
+            group, f"{country} real GDP, guide's loop, %", real_gdp, ours["looped"], fitted=True
+        )
 
 
 def _enlargement(wiod: pd.DataFrame, tables: dict[str, pd.DataFrame]) -> Iterator[Comparison]:
     group, terms = "EU enlargement", ["eu_enlargement", "other_fta"]
     fit = fit_gravity(
-        wiod, flow="trade", covariates=terms, effects=[*THREE_WAY, "pair"], domestic=False
+        wiod, flow="trade", covariates=terms, effects=[*YEARLY, "pair"], domestic=False
     )
     yield _row(group, "eu_enlargement", "0.224249", fit.coefficients["eu_enlargement"])
     enlarged = fit.counterfactual(
-        {"eu_enlargement": lambda pairs: pairs["new_eu_pair"]},
+        {"eu_enlargement": lambda pairs: pairs["eu_enlargement"] + pairs["new_eu_pair"]},
         year=2000,
         baseline="observed",
         equilibrium="full",
         trade_elasticity=4,
     )
-    tables["enlargement"] = enlarged.nodes[["welfare"]]
+    gains = 100 * (enlarged.nodes["welfare"] - 1)
+    tables["enlargement"] = gains.to_frame()
     for country, welfare in ENLARGEMENT.items():
-        yield _row(group, f"{country} welfare ratio", welfare, enlarged.nodes["welfare"][country])
+        yield _row(group, f"{country} welfare, %", welfare, gains[country])

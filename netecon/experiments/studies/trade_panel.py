@@ -15,7 +15,7 @@ from netecon.experiments.execution import Execution
 from netecon.experiments.replication import Replication
 from netecon.experiments.studies._directions import NEGATIVE, POSITIVE
 from netecon.experiments.studies._trade_data import table
-from netecon.experiments.verdicts import NOT_JUDGED, SAME_SIGN, Comparison
+from netecon.experiments.verdicts import NOT_JUDGED, SAME_SIGN, Comparison, Criterion
 from netecon.networks import History, TradeNetwork
 
 NEEDS = (
@@ -49,6 +49,12 @@ TABLE_5_6 = {
     "importer_excess(eps)": 0.101,
 }
 PAIR = ["exporter", "importer"]
+# The thesis finds each of these coefficients significant, so a sign alone is not enough.
+SIGNIFICANT = Criterion(
+    "same sign, 2 sd from 0", lambda paper, ours, sd: paper * ours > 0 and abs(ours) > 2 * sd
+)
+RISES = Criterion("2 sd above 0", lambda _, ours, sd: ours > 2 * sd)
+FALLS = Criterion("2 sd below 0", lambda _, ours, sd: ours < -2 * sd)
 
 
 def study(
@@ -126,7 +132,7 @@ def _regressions(tables: dict[str, pd.DataFrame]) -> Iterator[Comparison]:
         for measure, published in TABLE_5_3.items():
             row = tables["matrix"].loc[(f"log1p({measure})", term, 0)]
             yield _signed(f"Table 5.3, {edition}", f"Policy on {measure}", published, row)
-    for quantile, criterion in ((0.1, POSITIVE), (0.9, NEGATIVE)):
+    for quantile, criterion in ((0.1, RISES), (0.9, FALLS)):
         ours, error = tables["quantiles"].loc[(quantile, policy), ["coefficient", "standard_error"]]
         statistic = f"Policy on export_share, quantile {quantile}"
         yield Comparison(f"Figure 5.11, {words}", statistic, math.nan, ours, criterion, error)
@@ -149,4 +155,4 @@ def _gravity(
 
 def _signed(group: str, statistic: str, published: float, row: pd.Series) -> Comparison:
     ours, error = row[["coefficient", "standard_error"]]
-    return Comparison(group, statistic, published, ours, SAME_SIGN, error)
+    return Comparison(group, statistic, published, ours, SIGNIFICANT, error)

@@ -57,7 +57,8 @@ def synthetic_world(countries: int, years: int, noise: float, rng: Rng) -> dict[
     for u in range(len(USES)):
         effects = sum(betas[u] * values[term] for term, betas in PLANTED.items())
         for t, sales in enumerate(output * random.uniform(0.45, 0.55, output.shape)):
-            costs = effects[t] + random.normal(0, noise, (n, n)) * (1 - np.eye(n))
+            # The noise has a mean of one in levels, or it would add to the border effect.
+            costs = effects[t] + random.normal(-(noise**2) / 2, noise, (n, n)) * (1 - np.eye(n))
             frictionless = np.outer(sales, sales) / sales.sum()
             flows[t, u] = rebalance(frictionless, costs, tol=1e-9, max_iter=200)
 
