@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from netecon.networks.links import frozen, keep_links, row_of_each_link
+from netecon.networks.links import frozen, with_weights
 
 
 @dataclass(frozen=True)
@@ -75,7 +75,7 @@ def same(old: Any, new: Any) -> bool:
     if old is new:
         return True
     if sparse.issparse(old) and sparse.issparse(new):
-        parts = ("indptr", "indices", "data")
+        parts = ("shape", "indptr", "indices", "data")
         return all(np.array_equal(getattr(old, p), getattr(new, p)) for p in parts)
     if isinstance(old, Mapping) and isinstance(new, Mapping):
         return list(old) == list(new) and all(same(old[key], new[key]) for key in old)
@@ -113,7 +113,7 @@ def difference(old: Any, new: Any) -> Change:
             if not _all_float(new):
                 return _each_difference(old, new)
             change = _cell_difference(old.to_numpy().ravel(), new.to_numpy().ravel())
-    elif isinstance(old, pd.Series) and isinstance(new.dtype, np.dtype) and new.dtype != object:
+    elif isinstance(old, pd.Series) and isinstance(new, pd.Series) and _alike(old, new):
         change = _cell_difference(old.to_numpy(), new.to_numpy())
     return change if change is not None and size_of(change) < size_of(new) else Whole(new)
 
@@ -139,6 +139,12 @@ def restore(value: Any, changes: Sequence[Change]) -> Any:
     return _with_cells(value, at, values)
 
 
+def _alike(old: pd.Series, new: pd.Series) -> bool:
+    """Whether the cells of one column can be written into the other."""
+    plain = isinstance(new.dtype, np.dtype) and new.dtype != object
+    return plain and old.dtype == new.dtype and old.index.equals(new.index)
+
+
 def _all_float(table: pd.DataFrame) -> bool:
     return bool((table.dtypes == np.float64).all())
 
@@ -161,25 +167,37 @@ def _cell_difference(old: np.ndarray, new: np.ndarray) -> Cells:
 
 
 def _flat_positions(matrix: sparse.csr_array) -> np.ndarray:
-    return row_of_each_link(matrix).astype(np.int64) * matrix.shape[1] + matrix.indices
+    rows, columns = matrix.shape
+    positions = np.repeat(np.arange(rows, dtype=np.int64) * columns, np.diff(matrix.indptr))
+    return np.add(positions, matrix.indices, out=positions)
 
 
 def _matrix_difference(old: sparse.csr_array, new: sparse.csr_array) -> Cells | None:
     changed = old != new
     if 16 * changed.nnz >= size_of(new):
         return None
-    return Cells(_flat_positions(changed), new[row_of_each_link(changed), changed.indices])
+    at, values = _flat_positions(changed), np.zeros(changed.nnz)
+    found, slots = _find(new, at)
+    values[found] = new.data[slots]
+    return Cells(at, values)
+
+
+def _find(matrix: sparse.csr_array, at: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Which of these cells the matrix stores, and where. SciPy would scan a hub's whole row."""
+    positions = _flat_positions(matrix)
+    slots = np.searchsorted(positions, at)
+    found = slots < len(positions)
+    found[found] = positions[slots[found]] == at[found]
+    return found, slots[found]
 
 
 def _with_cells(value: Any, at: np.ndarray, values: np.ndarray) -> Any:
     if sparse.issparse(value):
-        positions = _flat_positions(value)
-        slot = np.searchsorted(positions, at)
-        inside = slot < len(positions)
-        untouched = np.ones(len(positions), dtype=bool)
-        untouched[slot[inside][positions[slot[inside]] == at[inside]]] = False
-        fresh = sparse.csr_array((values, np.divmod(at, value.shape[1])), shape=value.shape)
-        return frozen(keep_links(value, untouched) + fresh)
+        rows, columns = (part.astype(value.indices.dtype) for part in np.divmod(at, value.shape[1]))
+        untouched = value.data.copy()
+        untouched[_find(value, at)[1]] = 0
+        fresh = sparse.csr_array((values, (rows, columns)), shape=value.shape)
+        return frozen(with_weights(value, untouched) + fresh)
     cells = value.to_numpy().flatten()
     cells[at] = values
     if isinstance(value, pd.Series):

@@ -51,15 +51,19 @@ class Prices:
     wedges: tuple[Wedge, ...] = ()
 
     def __call__(self, sellers: Any, buyers: Any) -> np.ndarray:
-        prices = self.own[sellers] * np.ones(np.shape(buyers))
+        prices = self.own[np.broadcast_arrays(sellers, buyers)[0]]
         for wedge in self.wedges:
             prices *= np.where(wedge.sellers[sellers] & wedge.buyers[buyers], wedge.factor, 1.0)
         return prices
 
+    def times(self, markup: np.ndarray) -> "Prices":
+        """The prices with a markup for each seller."""
+        return Prices(self.own * markup, self.wedges)
+
     @property
-    def lowest(self) -> float:
-        """A price that no offer is below."""
-        return float(self.own.min() * np.prod([min(wedge.factor, 1) for wedge in self.wedges]))
+    def discount(self) -> float:
+        """The least that the wedges can multiply a price by."""
+        return float(np.prod([min(wedge.factor, 1) for wedge in self.wedges]))
 
 
 def split_shocks(shock: Any) -> tuple[tuple[Shock, ...], tuple[CostChange, ...]]:

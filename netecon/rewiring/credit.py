@@ -29,8 +29,8 @@ class CreditMarket(Market):
         left = (1 - loss) * (self.equity > 0)
         # Lending is tied to capital, and is paid for out of external assets.
         limit = np.minimum((1 + self.spare) * left * self.lent, self.funds)
-        room = np.maximum(limit - orders.sum(axis=1), 0)
-        return Outcome(loss, loss, room, left, np.ones(len(loss)))
+        free, whole = limit - orders.sum(axis=1), np.ones(len(loss))
+        return Outcome(loss, loss, np.maximum(free, 0), np.maximum(-free, 0), left, whole)
 
     def snapshot(self, orders: sparse.csr_array, outcome: Outcome) -> Network:
         net, nodes = self.net, self.net.nodes

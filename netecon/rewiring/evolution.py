@@ -13,6 +13,7 @@ from netecon._streams import Rng, child_seeds
 from netecon.cascades.spread import MAX_ITER, TOL
 from netecon.errors import InvalidInput
 from netecon.networks import CreditNetwork, History, InputOutputNetwork, Network, TradeNetwork
+from netecon.networks.alignment import align
 from netecon.networks.differences import Log, same
 from netecon.networks.links import frozen, view
 from netecon.networks.network import check_network
@@ -26,6 +27,8 @@ from netecon.rewiring.state import SPARE_CAPACITY, BuiltInRule, Rule, State
 from netecon.rewiring.switching import LenderChoice, SupplierSearch
 
 STEPS = 12
+# Node columns that a rule may not overwrite, beside the accounts.
+RESERVED = ("loss", "sector", "region", "role")
 
 
 def default_rule(net: Network) -> LenderChoice | Gravity | Sourcing | SupplierSearch:
@@ -71,11 +74,12 @@ def evolve(
     [0.0, 0.1, 0.0]
     """
     market, rule = _prepare(net, rule, tol, max_iter, options)
-    log = Log()
+    log, blank = Log(), {}
     for step in _run(market, rule, steps, shock, rng, churn):
         columns = {name: pd.Series(values) for name, values in step.columns.items()}
+        blank |= {name: values.dtype.type() for name, values in step.columns.items()}
         log.append({"orders": step.orders, "sizes": pd.Series(step.sizes), "columns": columns})
-    return History.lazy(_Replay(market, log, step), range(steps + 1))
+    return History.lazy(_Replay(market, log, step.outcome, blank), range(steps + 1))
 
 
 def loss_paths(
@@ -167,6 +171,7 @@ def _state(market: Market, last: _Step, step: int, wedges: tuple[Any, ...]) -> S
         loss=last.outcome.loss,
         shortage=last.outcome.shortage,
         room=last.outcome.room,
+        excess=last.outcome.excess,
         activity=last.outcome.activity,
         prices=market.prices(last.orders, wedges),
     )
@@ -184,11 +189,19 @@ def _ask(market: Market, rule: Rule, state: State, rng: np.random.Generator) -> 
 
 
 def _recorded(state: State) -> dict[str, np.ndarray]:
-    columns = {name: np.array(values) for name, values in state.record.items()}
+    columns = {name: _by_position(values, state.net) for name, values in state.record.items()}
     for name, values in columns.items():
-        if values.shape != (state.net.n_nodes,):
-            raise InvalidInput(f"state.record[{name!r}] must have one value for each node.")
+        if not isinstance(name, str) or name in (*RESERVED, *state.net._amounts):
+            raise InvalidInput(f"state.record cannot use the name {name!r}; choose another.")
+        if values.shape != (state.net.n_nodes,) or values.dtype.kind not in "biuf":
+            raise InvalidInput(f"state.record[{name!r}] must have one number for each node.")
     return columns
+
+
+def _by_position(values: Any, net: Network) -> np.ndarray:
+    if isinstance(values, pd.Series):
+        values = align(values.to_frame(), net.labels, "A column of state.record").iloc[:, 0]
+    return np.array(values)
 
 
 class _Replay:
@@ -198,8 +211,10 @@ class _Replay:
     orders are kept, and the cascade is run again for a snapshot that is asked for.
     """
 
-    def __init__(self, market: Market, log: Log, last: _Step) -> None:
+    def __init__(self, market: Market, log: Log, last: Outcome, blank: dict[str, Any]) -> None:
         self.market, self.log, self.last = market, log, last
+        # A column is zero at steps where the rule did not record it, so that all steps have it.
+        self.blank = blank
         self.latest: tuple[int, Network] | None = None
 
     def __call__(self, position: int) -> Network:
@@ -210,14 +225,11 @@ class _Replay:
 
     def _build(self, entry: dict[str, Any], position: int) -> Network:
         market, orders, sizes = self.market, entry["orders"], entry["sizes"].to_numpy()
-        if position == len(self.log) - 1:
-            outcome = self.last.outcome
-        else:
-            outcome = market.settle(orders, sizes)
+        outcome = self.last if position == len(self.log) - 1 else market.settle(orders, sizes)
         calm = orders is market.resting and not sizes.any()
         net = market.net if calm else market.snapshot(orders, outcome)
-        # Columns that the rule has not yet recorded are zero, so that all steps have the same.
-        columns = {name: np.zeros_like(values) for name, values in self.last.columns.items()}
-        columns |= {name: values.to_numpy() for name, values in entry["columns"].items()}
+        columns = self.blank | {
+            name: values.to_numpy() for name, values in entry["columns"].items()
+        }
         nodes = net.nodes.assign(**columns, loss=outcome.loss)
         return type(net)._assemble(net._state() | {"nodes": nodes})

@@ -1,6 +1,7 @@
 """Orders that have moved: the supply cascade when sellers can also win and lose customers."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,10 +10,11 @@ from scipy import sparse
 from netecon.cascades.accounts import accounts_of
 from netecon.cascades.methods import spread_of
 from netecon.networks import InputOutputNetwork, Network, TradeNetwork
-from netecon.networks.links import frozen, without_loops
+from netecon.networks.links import arrays_of, frozen, without_loops
 from netecon.rewiring import snapshots
 from netecon.rewiring.costs import Prices, Wedge
 from netecon.rewiring.market import Market, Outcome
+from netecon.rewiring.sweeps import sweep_demand, sweep_shortage
 from netecon.solvers.fixed_point import fixed_point
 from netecon.solvers.scaling import ratio
 
@@ -21,7 +23,7 @@ ROUNDING = 1e-12
 
 
 class GoodsMarket(Market):
-    """Any network but a credit network. Levels are against step 0; docs/rewiring.md derives them."""
+    """Any network but a credit network. Levels are against step 0, as in docs/rewiring.md."""
 
     cascade_options = ("essential", "replaceable")
 
@@ -53,19 +55,16 @@ class GoodsMarket(Market):
             unsold = 1 - np.minimum(demand, capacity)
         # 1 − max(demand, 1)·(1 − shortage), in a form that is exact on fixed links.
         loss = np.maximum(unsold, shortage - np.maximum(demand - 1, 0) * (1 - shortage))
-        room = np.maximum(capacity - demand, 0) * self.revenue
+        free = (capacity - demand) * self.revenue
         activity = np.r_[1 - unsold, np.ones(len(self.final_buyers))]
-        return Outcome(loss, shortage, room, activity, np.minimum(ratio(1 - loss, demand), 1))
+        filled = np.minimum(ratio(1 - loss, demand), 1)
+        return Outcome(loss, shortage, np.maximum(free, 0), np.maximum(-free, 0), activity, filled)
 
     def _demand(
         self, links: sparse.csr_array, won: np.ndarray, capacity: np.ndarray, sizes: np.ndarray
     ) -> np.ndarray:
         """Each seller's orders, when every buyer orders for what it can both make and sell."""
-
-        def fall(fallen: np.ndarray) -> np.ndarray:
-            unsold = np.clip(fallen, 1 - capacity, 1)
-            return (links @ unsold) * self.per_revenue - won
-
+        fall = partial(sweep_demand, *arrays_of(links), self.per_revenue, won, 1 - capacity)
         scale = max(sizes.max(), np.abs(won).max())
         return np.maximum(1 - self._solve(fall, -won, scale), 0)
 
@@ -76,12 +75,10 @@ class GoodsMarket(Market):
             spread = spread_of(rewired, revenue=self.costs, channel="downstream", **self.options)
             return spread.solve(own, **self.limits).losses
         # With no essential inputs it is nearly linear, and acceleration saves most rounds.
-        bought = links.T
-
-        def spread_once(short: np.ndarray) -> np.ndarray:
-            return np.clip((bought @ short) * self.per_cost, own, 1)
-
-        return np.clip(self._solve(spread_once, own, own.max()), own, 1)
+        shortage = own.copy()
+        sweep = partial(sweep_shortage, *arrays_of(links), self.per_cost, own, shortage)
+        self._solve(sweep, np.zeros(len(own)), own.max())
+        return shortage
 
     def _solve(
         self, update: Callable[[np.ndarray], np.ndarray], start: np.ndarray, scale: float

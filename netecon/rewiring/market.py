@@ -26,6 +26,7 @@ class Outcome:
     loss: np.ndarray
     shortage: np.ndarray
     room: np.ndarray
+    excess: np.ndarray
     activity: np.ndarray
     filled: np.ndarray
 

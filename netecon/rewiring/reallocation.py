@@ -4,11 +4,14 @@ import numpy as np
 from scipy import sparse
 
 from netecon._compiled import kernel
-from netecon.networks.links import row_of_each_link, with_weights
+from netecon.networks.links import arrays_of, row_of_each_link, with_weights
 from netecon.rewiring.state import State
+from netecon.solvers.scaling import ratio
 
 # Orders are at rest once none would move by this share of what its buyer spends on the product.
 AT_REST = 1e-9
+# An excess below this share of its orders is that of a seller who is just full.
+OVERBOOKED = 1e-6
 
 
 def at_rest(state: State) -> bool:
@@ -36,75 +39,109 @@ def side_by_side(state: State) -> tuple[sparse.csr_array, np.ndarray]:
     return with_weights(both, both.data.real.copy()), both.data.imag.copy()
 
 
+def patience(state: State, gaps: sparse.csr_array, elasticity: float) -> np.ndarray:
+    """For each seller, the share of the cuts in `gaps` that its buyers go through with.
+
+    Those who leave an overbooked seller end its shortage, and with it the reason to leave. They
+    stop where the two meet, by linear interpolation. Otherwise a high speed would overshoot, and
+    so change where orders end up.
+    """
+    demand = state.orders @ state.activity
+    leaving = np.maximum(-(gaps @ state.activity), 0)
+    left = np.maximum(state.resting @ state.activity - demand, 0)
+    share = np.maximum(ratio(state.excess, state.excess + left + leaving), 1 / (1 + elasticity))
+    return np.where((state.excess > OVERBOOKED * demand) & (state.shortage < 1), share, 1.0)
+
+
 def reallocate(
-    state: State, wanted: sparse.csr_array, current: np.ndarray, product: np.ndarray, speed: float
+    state: State,
+    wanted: sparse.csr_array,
+    current: np.ndarray,
+    product: np.ndarray,
+    *,
+    speed: float,
+    elasticity: float,
 ) -> np.ndarray | None:
     """The values of the new orders on the links of `wanted`, or None if nothing moves.
 
     `wanted` need only be in proportion to the shares within each buyer and `product`.
     """
-    current = current.view()
-    current.flags.writeable = False
-    orders = np.empty(len(current))
-    largest = _move_orders(
-        wanted.indptr.astype(np.int64),
-        wanted.indices.astype(np.uint32),
-        wanted.data,
-        current,
-        product.astype(np.int64),
-        speed * (state.activity > 0).astype(float),
-        np.maximum(state.activity, 1),
-        state.room.copy(),
-        np.zeros((4, product.max() + 1, wanted.shape[1])),
-        orders,
-    )
-    return orders if largest > AT_REST else None
+    starts, buyers, weights = arrays_of(wanted)
+    links = starts, buyers, product.astype(np.int64)
+    # A row for each product, and a column for each buyer.
+    spent, weight, sought, freed, placed = np.zeros((5, product.max() + 1, wanted.shape[1]))
+    moves = current.copy()
+    _find_gaps(*links, weights, speed * (state.activity > 0), spent, weight, moves)
+    cut_share = patience(state, with_weights(wanted, moves / speed), elasticity)
+    scale, room = np.maximum(state.activity, 1), state.room.copy()
+    _match_moves(*links, cut_share, scale, room, sought, freed, placed, moves)
+    if not (placed > AT_REST * spent).any():
+        return None
+    return np.maximum(np.add(moves, current, out=moves), 0, out=moves)
 
 
 @kernel
-def _move_orders(
+def _find_gaps(
     starts: np.ndarray,
     buyers: np.ndarray,
-    wanted: np.ndarray,
-    current: np.ndarray,
     product: np.ndarray,
+    wanted: np.ndarray,
     speed: np.ndarray,
-    scale: np.ndarray,
-    room: np.ndarray,
-    sums: np.ndarray,
+    spent: np.ndarray,
+    weight: np.ndarray,
     orders: np.ndarray,
-) -> float:
-    """Sellers accept new orders pro rata up to their room; buyers cut only what they placed."""
-    spent, weight, placed, offered = sums[0], sums[1], sums[2], sums[3]
+) -> None:
+    """Replace each of the `orders` by the share `speed` of the gap to its target."""
     for seller in range(len(product)):
         good = product[seller]
         for link in range(starts[seller], starts[seller + 1]):
-            spent[good, buyers[link]] += current[link]
+            spent[good, buyers[link]] += orders[link]
             weight[good, buyers[link]] += wanted[link]
+    for seller in range(len(product)):
+        good = product[seller]
+        for link in range(starts[seller], starts[seller + 1]):
+            buyer, target = buyers[link], orders[link]
+            if weight[good, buyer] > 0:
+                target = wanted[link] / weight[good, buyer] * spent[good, buyer]
+            orders[link] = speed[buyer] * (target - orders[link])
+
+
+@kernel
+def _match_moves(
+    starts: np.ndarray,
+    buyers: np.ndarray,
+    product: np.ndarray,
+    cut_share: np.ndarray,
+    scale: np.ndarray,
+    room: np.ndarray,
+    sought: np.ndarray,
+    freed: np.ndarray,
+    placed: np.ndarray,
+    moves: np.ndarray,
+) -> None:
+    """Buyers ask for what their cuts free, sellers accept it pro rata up to their room, and
+    buyers then cut only what they placed."""
+    for seller in range(len(product)):
+        good = product[seller]
+        for link in range(starts[seller], starts[seller + 1]):
+            if moves[link] > 0:
+                sought[good, buyers[link]] += moves[link]
+            else:
+                moves[link] *= cut_share[seller]
+                freed[good, buyers[link]] -= moves[link]
     for seller in range(len(product)):
         good, asked = product[seller], 0.0
         for link in range(starts[seller], starts[seller + 1]):
-            buyer, move = buyers[link], 0.0
-            if weight[good, buyer] > 0:
-                target = wanted[link] / weight[good, buyer] * spent[good, buyer]
-                move = speed[buyer] * (target - current[link])
-            orders[link] = move
-            asked += max(move, 0.0) * scale[buyer]
+            if moves[link] > 0:
+                moves[link] *= freed[good, buyers[link]] / sought[good, buyers[link]]
+                asked += moves[link] * scale[buyers[link]]
         accepted = room[seller] / asked if asked > room[seller] else 1.0
         for link in range(starts[seller], starts[seller + 1]):
-            rise, cut = max(orders[link], 0.0) * accepted, max(-orders[link], 0.0)
-            placed[good, buyers[link]] += rise
-            offered[good, buyers[link]] += cut
-            orders[link] = rise - cut
-    largest = 0.0
-    for good in range(spent.shape[0]):
-        for buyer in range(spent.shape[1]):
-            if offered[good, buyer] > 0:
-                largest = max(largest, placed[good, buyer] / spent[good, buyer])
-                weight[good, buyer] = placed[good, buyer] / offered[good, buyer]
+            if moves[link] > 0:
+                moves[link] *= accepted
+                placed[good, buyers[link]] += moves[link]
     for seller in range(len(product)):
         good = product[seller]
         for link in range(starts[seller], starts[seller + 1]):
-            cut = max(-orders[link], 0.0) * weight[good, buyers[link]]
-            orders[link] = max(current[link] + max(orders[link], 0.0) - cut, 0.0)
-    return largest
+            if moves[link] < 0:
+                moves[link] *= placed[good, buyers[link]] / freed[good, buyers[link]]

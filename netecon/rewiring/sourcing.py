@@ -12,8 +12,15 @@ from netecon.networks import InputOutputNetwork, TradeNetwork
 from netecon.networks.interchange import check_dense_size
 from netecon.networks.links import with_weights
 from netecon.networks.network import check_network
-from netecon.rewiring.reallocation import AT_REST, appeal, at_rest, reallocate, side_by_side
-from netecon.rewiring.search import groups_of
+from netecon.rewiring.meeting import groups_of
+from netecon.rewiring.reallocation import (
+    AT_REST,
+    appeal,
+    at_rest,
+    patience,
+    reallocate,
+    side_by_side,
+)
 from netecon.rewiring.snapshots import imports_of
 from netecon.rewiring.state import BuiltInRule, State
 from netecon.solvers.scaling import ratio
@@ -42,7 +49,9 @@ class Sourcing(BuiltInRule):
             orders = self._import(state, resting, current, pull)
         else:
             wanted = with_weights(resting, np.multiply(pull, resting.data, out=pull))
-            orders = reallocate(state, wanted, current, product, self.speed)
+            orders = reallocate(
+                state, wanted, current, product, speed=self.speed, elasticity=self.elasticity - 1
+            )
         return state.orders if orders is None else with_weights(resting, orders)
 
     def _import(
@@ -60,10 +69,11 @@ class Sourcing(BuiltInRule):
         bought = resting.sum(axis=0)
         abroad = ratio(imports, imports + bought[: len(imports)])[buyers]
         target = resting.data * ratio(pull, (1 - abroad) * pull + abroad, 1.0)
-        move = self.speed * (state.activity > 0)[buyers] * (target - current)
-        rise, cut = np.maximum(move, 0), np.maximum(-move, 0)
+        gaps, counts = (state.activity > 0)[buyers] * (target - current), np.diff(resting.indptr)
+        rise, cut = self.speed * np.maximum(gaps, 0), self.speed * np.maximum(-gaps, 0)
+        cut *= np.repeat(patience(state, with_weights(resting, gaps), self.elasticity - 1), counts)
         asked = with_weights(resting, rise) @ np.maximum(state.activity, 1)
-        rise *= np.repeat(np.minimum(ratio(state.room, asked), 1), np.diff(resting.indptr))
+        rise *= np.repeat(np.minimum(ratio(state.room, asked), 1), counts)
         # Suppliers abroad have the same spare capacity as those at home.
         gone = bought - np.bincount(buyers, current + rise, len(imports))
         room = np.maximum(self.spare_capacity * imports - gone, 0)
@@ -89,7 +99,7 @@ class Gravity(BuiltInRule):
         0.001, "the share of an importer's spending that sustains a link", at_least=0, below=1
     )
     margin: float = parameter(
-        0.2, "how far every pair is from opening or closing at step 0", above=0, below=1
+        0.5, "how far every pair is from opening or closing at step 0", above=0, below=1
     )
     distance: str | None = parameter(None, "the covariate that holds distances")
 
@@ -105,7 +115,9 @@ class Gravity(BuiltInRule):
         target, cutoff = self._target(state.resting.toarray(), expected, pull)
         current = state.orders.toarray()
         wanted, product = with_weights(pairs, target.ravel()), np.zeros(n, dtype=np.int64)
-        moved = reallocate(state, wanted, current.ravel(), product, self.speed)
+        moved = reallocate(
+            state, wanted, current.ravel(), product, speed=self.speed, elasticity=self.elasticity
+        )
         if moved is None:
             return state.orders
         orders = moved.reshape(n, n)
@@ -124,10 +136,9 @@ class Gravity(BuiltInRule):
         limit, near = self.threshold * spending, 1 - self.margin
         cutoff = np.where(traded, np.minimum(limit, near * resting), limit)
         np.fill_diagonal(cutoff, 0)
-        wanted = np.where(traded, resting, np.minimum(expected, near * limit)) * pull
+        latent = np.where(traded, resting, np.minimum(expected, near * limit))
         # The price index is over all pairs, so latent ones take over where the others fail.
-        weight = np.where(traded, resting, np.minimum(expected, near * limit)).sum(axis=0)
-        target = wanted * ratio(weight, wanted.sum(axis=0))
+        target = latent * pull * ratio(latent.sum(axis=0), (latent * pull).sum(axis=0))
         return np.where(target >= cutoff, target, 0) * (spending > 0), cutoff
 
     def _expected(self, net: TradeNetwork) -> np.ndarray:

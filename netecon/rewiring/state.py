@@ -24,6 +24,7 @@ class State:
     - `loss`: the share of its output or equity that each node has lost.
     - `shortage`: the share of its orders that each seller cannot fill; a lender's lost equity.
     - `room`: the further orders that each seller could take, in the unit of the flows.
+    - `excess`: the orders that it has beyond its capacity.
     - `activity`: each buyer's scale against step 0; the share of its equity that a borrower has.
     - `prices(sellers, buyers)`: prices against step 0 for pairs of positions.
     - `record`: a rule may put arrays here, which become node columns of this step's snapshot.
@@ -36,6 +37,7 @@ class State:
     loss: np.ndarray
     shortage: np.ndarray
     room: np.ndarray
+    excess: np.ndarray
     activity: np.ndarray
     prices: Prices
     record: dict[str, Any] = field(default_factory=dict)

@@ -8,10 +8,10 @@ from scipy import sparse
 from netecon._parameters import parameter
 from netecon.errors import InvalidInput
 from netecon.networks import CreditNetwork
-from netecon.networks.links import row_of_each_link
 from netecon.networks.network import check_network
+from netecon.rewiring.meeting import Meetings, groups_of, rival_groups
 from netecon.rewiring.partners import price_after_switching
-from netecon.rewiring.search import Search, groups_of
+from netecon.rewiring.placing import place
 from netecon.rewiring.state import BuiltInRule, State
 
 # A price gap below this is the cascade's own error, and no reason to move.
@@ -41,18 +41,20 @@ class SupplierSearch(BuiltInRule):
         with np.errstate(divide="ignore"):
             scarcity = 1 / (1 - state.shortage)
         hurdle = price_after_switching(1.0, self.switching_cost / self.horizon)
-        links = _dear_links(state, scarcity, hurdle)
+        dear = _dear_links(state, scarcity, hurdle)
         state.record["switching_cost"] = np.zeros(state.net.n_nodes)
-        if self.speed == 0 or len(links) == 0:
+        if self.speed == 0 or not dear.any():
             return state.orders
-        search = Search.start(state, rng, links, self.speed * (state.activity > 0), self.candidates)
-        sellers, buyers, rivals = search.sellers, search.buyers, search.candidates
+        met = Meetings.draw(state, rng, dear, self.speed * (state.activity > 0), self.candidates)
         region = groups_of(state.net, "region")
-        cost = self.switching_cost + self.border_cost * (region[rivals] != region[sellers, None])
-        offers = state.prices(rivals, buyers[:, None]) * scarcity[rivals]
-        offers *= np.exp(cost / self.horizon) * (1 + INDIFFERENCE)  # eq. 4.38
-        orders, won = search.switch(state.prices(sellers, buyers), offers, rationed=True)
-        paid = np.bincount(buyers, (won * np.expm1(cost)).sum(axis=1), len(state.activity))
+        abroad = region[met.candidates] != region[met.sellers, None] if region.any() else False
+        cost = self.switching_cost + self.border_cost * np.asarray(abroad)  # eq. 4.38
+        offers = state.prices.times(scarcity)(met.candidates, met.buyers[:, None])
+        offers *= np.exp(cost / self.horizon) * (1 + INDIFFERENCE)
+        prices = state.prices(met.sellers, met.buyers)
+        orders, won = place(state, met, prices, offers, rationed=True)
+        won *= np.expm1(cost)
+        paid = np.bincount(met.buyers, won @ np.ones(self.candidates), len(state.activity))
         state.record["switching_cost"] = (paid * state.activity)[: state.net.n_nodes]
         return orders
 
@@ -78,14 +80,15 @@ class LenderChoice(BuiltInRule):
         check_network(state.net, "The rule LenderChoice", CreditNetwork)
         with np.errstate(divide="ignore", over="ignore"):
             premium = (1 - state.shortage) ** -float(self.rate_elasticity)
-        links = _dear_links(state, premium, 1.0)
-        if self.speed == 0 or len(links) == 0:
+        dear = _dear_links(state, premium, 1.0)
+        if self.speed == 0 or not dear.any():
             return state.orders
-        search = Search.start(state, rng, links, self.speed * state.activity, self.candidates)
-        lenders, borrowers, rivals = search.sellers, search.buyers, search.candidates
-        rates = state.prices(lenders, borrowers) * premium[lenders]
-        offers = state.prices(rivals, borrowers[:, None]) * premium[rivals]
-        return search.switch(rates, offers, intensity=self.intensity)[0]
+        met = Meetings.draw(state, rng, dear, self.speed * state.activity, self.candidates)
+        rates = state.prices.times(premium)
+        offers = rates(met.candidates, met.buyers[:, None])
+        return place(state, met, rates(met.sellers, met.buyers), offers, intensity=self.intensity)[
+            0
+        ]
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -109,18 +112,20 @@ def rematch(
     state: State, rng: np.random.Generator, chance: np.ndarray, candidates: int
 ) -> sparse.csr_array:
     """Move each link, with its buyer's `chance`, to the first random rival with room for it."""
-    if not chance.any() or state.orders.nnz == 0:
+    if not chance.any():
         return state.orders
-    search = Search.start(state, rng, np.arange(state.orders.nnz), chance, candidates)
-    prices, offers = np.full(len(search.links), np.inf), np.ones(search.candidates.shape)
-    return search.switch(prices, offers, least=1.0)[0]
+    met = Meetings.draw(state, rng, np.ones(state.orders.nnz, dtype=bool), chance, candidates)
+    prices, offers = np.full(len(met.links), np.inf), np.ones(met.candidates.shape)
+    return place(state, met, prices, offers, least=1.0)[0]
 
 
 def _dear_links(state: State, markup: np.ndarray, hurdle: float) -> np.ndarray:
-    """The positions of the links that some offer might beat; the rest need no search."""
-    orders = state.orders
-    floor = state.prices.lowest * hurdle * (1 + INDIFFERENCE)
-    if not state.prices.wedges:
-        return np.flatnonzero(np.repeat(markup > floor, np.diff(orders.indptr)))
-    sellers = row_of_each_link(orders)
-    return np.flatnonzero(state.prices(sellers, orders.indices) * markup[sellers] > floor)
+    """A mask of the links that some rival with room might beat; the rest need no search."""
+    orders, prices, group = state.orders, state.prices, rival_groups(state.net)
+    cheapest = np.full(group.max() + 1, np.inf)
+    np.minimum.at(cheapest, group, np.where(state.room > 0, prices.own * markup, np.inf))
+    floor = cheapest[group] * prices.discount * hurdle * (1 + INDIFFERENCE)
+    highest = prices.own.copy()
+    for wedge in prices.wedges:
+        highest[wedge.sellers] *= max(wedge.factor, 1)
+    return np.repeat(highest * markup > floor, np.diff(orders.indptr))

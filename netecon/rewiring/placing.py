@@ -1,0 +1,95 @@
+"""Who gets an order under review: the cheapest of the rivals met that have room for it."""
+
+import numpy as np
+from scipy import sparse
+
+from netecon._compiled import kernel
+from netecon.networks.links import with_weights
+from netecon.rewiring.meeting import Meetings
+from netecon.rewiring.partners import switch_probability
+from netecon.rewiring.state import State
+
+
+def place(
+    state: State,
+    met: Meetings,
+    prices: np.ndarray,
+    offers: np.ndarray,
+    *,
+    intensity: float = np.inf,
+    rationed: bool = False,
+    least: float = 0.01,
+) -> tuple[sparse.csr_array, np.ndarray]:
+    """The new orders, and the amount that each candidate won.
+
+    `prices` are the incumbents', and `offers`, which are used up, the candidates'. No piece of an
+    order is below the share `least` of it. If `rationed`, a price counts per delivered unit.
+    """
+    orders = state.orders
+    offers[(met.candidates == met.sellers[:, None]) | (met.candidates == met.buyers[:, None])] = (
+        np.inf
+    )
+    left, won, demand = orders.data[met.links], np.zeros(offers.shape), orders @ state.activity
+    _place_orders(
+        met.sellers,
+        met.candidates,
+        prices,
+        offers,
+        met.draws,
+        np.maximum(state.activity, 1)[met.buyers],
+        float(intensity),
+        float(least),
+        demand * (1 - state.shortage * rationed),
+        demand,
+        state.room.copy(),
+        left,
+        won,
+    )
+    link, slot = np.nonzero(won)
+    if len(link) == 0:
+        return orders, won
+    kept = orders.data.copy()
+    kept[met.links] = left
+    ends = met.candidates[link, slot].astype(orders.indices.dtype), met.buyers[link]
+    opened = sparse.csr_array((won[link, slot], ends), shape=orders.shape)
+    return with_weights(orders, kept) + opened, won
+
+
+@kernel
+def _place_orders(
+    sellers: np.ndarray,
+    candidates: np.ndarray,
+    prices: np.ndarray,
+    offers: np.ndarray,
+    draws: np.ndarray,
+    scale: np.ndarray,
+    intensity: float,
+    least: float,
+    supply: np.ndarray,
+    demand: np.ndarray,
+    room: np.ndarray,
+    left: np.ndarray,
+    won: np.ndarray,
+) -> None:
+    """Each order in turn goes to the cheapest offers that have room. What is `left` stays."""
+    for link in range(len(sellers)):
+        seller, smallest = sellers[link], least * left[link]
+        while left[link] > 0:
+            best = 0
+            for slot in range(offers.shape[1]):
+                if offers[link, slot] < offers[link, best]:
+                    best = slot
+            # Every buyer who leaves a rationed seller leaves more for those who stay.
+            price = np.inf
+            if supply[seller] > 0:
+                price = prices[link] * max(demand[seller] / supply[seller], 1.0)
+            if not draws[link] < switch_probability(price, offers[link, best], intensity):
+                break
+            offers[link, best] = np.inf
+            rival = candidates[link, best]
+            amount = min(left[link], room[rival] / scale[link])
+            if amount >= min(smallest, left[link]):
+                won[link, best] = amount
+                left[link] -= amount
+                room[rival] -= amount * scale[link]
+                demand[seller] -= amount * scale[link]
