@@ -29,7 +29,7 @@ if TYPE_CHECKING:
     )
     from netecon.cascades import Shock
     from netecon.errors import NeteconError
-    from netecon.formats import read
+    from netecon.formats import read, save
     from netecon.networks import (
         CreditNetwork,
         History,
@@ -68,6 +68,7 @@ __all__ = [
     "read",
     "report",
     "rewiring",
+    "save",
     "structure",
 ]
 
@@ -77,7 +78,7 @@ __getattr__, __dir__ = lazy_names(
     {
         "cascades": ["Shock"],
         "errors": ["NeteconError"],
-        "formats": ["read"],
+        "formats": ["read", "save"],
         "networks": [
             "CreditNetwork",
             "History",

@@ -1,6 +1,7 @@
 """The record of what was odd about a network's data, and of every repair."""
 
 import inspect
+import re
 import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -12,6 +13,11 @@ import pandas as pd
 from netecon.errors import DataWarning, name_some
 
 MOST_LABELS = 200
+_SINGULAR = {
+    **{"have": "has", "are": "is", "were": "was", "they": "it", "their": "its"},
+    **{verb: f"{verb}s" for verb in ("buy", "sell", "produce", "lack", "repeat", "keep", "stay")},
+    "themselves": "itself",
+}
 
 
 @dataclass(frozen=True)
@@ -54,7 +60,18 @@ def repair(
     code: str, message: str, labels: Iterable[Any] = (), count: int | None = None
 ) -> Finding:
     """A finding that changed the data. The user is warned as well."""
-    finding = _finding(code, message, labels, count, repaired=True)
+    return announce(quiet_repair(code, message, labels, count))
+
+
+def quiet_repair(
+    code: str, message: str, labels: Iterable[Any] = (), count: int | None = None
+) -> Finding:
+    """A repair in a reading that may yet be discarded; `announce` it once it stands."""
+    return _finding(code, message, labels, count, repaired=True)
+
+
+def announce(finding: Finding) -> Finding:
+    """Warn the user of a finding."""
     warnings.warn(str(finding), DataWarning, stacklevel=_depth_of_user_code())
     return finding
 
@@ -62,9 +79,19 @@ def repair(
 def _finding(
     code: str, message: str, labels: Iterable[Any], count: int | None, *, repaired: bool
 ) -> Finding:
-    places = list(labels)
+    places, message = list(labels), _singular(message)
     kept = tuple(str(label) for label in places[:MOST_LABELS])
     return Finding(code, message, max(len(places), 1) if count is None else count, kept, repaired)
+
+
+def _singular(message: str) -> str:
+    """Messages are written for many: "1 nodes have" becomes "1 node has"."""
+    found = re.match(r"1 ((?:\w+ )?[\w-]+?)(s|ies) ", message)
+    if found is None:
+        return message
+    words = message[found.end() :].partition(";")
+    clause = re.sub(r"\w+", lambda word: _SINGULAR.get(word[0], word[0]), words[0])
+    return f"1 {found[1]}{'y' * (found[2] == 'ies')} {clause}{words[1]}{words[2]}"
 
 
 def _depth_of_user_code() -> int:

@@ -1,0 +1,127 @@
+"""The lines beside or beneath a square block, and which of them are sums of others."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from netecon.formats.vocabulary import TOTAL
+
+# The position that stands for the block's own sums among the parts of a subtotal.
+BLOCK = -1
+MOST_LINES_FOR_ARITHMETIC = 120
+
+
+@dataclass(frozen=True)
+class Margin:
+    """Lines of `values`, each with a name and the folded `words` that describe it.
+
+    The first `before` of them precede the block. `places` are their positions in the grid.
+    """
+
+    names: list[str]
+    words: list[list[str]]
+    values: np.ndarray
+    before: int = 0
+    places: np.ndarray | None = None
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    def called(self, pattern: re.Pattern[str]) -> list[int]:
+        """The lines that one of their descriptions shows to be of some kind."""
+        return [at for at, words in enumerate(self.words) if any(map(pattern.search, words))]
+
+    def only(self, lines: list[int]) -> "Margin":
+        """Some of the lines."""
+        before = sum(line < self.before for line in lines)
+        names, words = [self.names[at] for at in lines], [self.words[at] for at in lines]
+        return Margin(names, words, self.values[lines], before)
+
+    def total(self, lines: list[int]) -> np.ndarray:
+        """The sum of some lines."""
+        return self.values[lines].sum(axis=0)
+
+
+def gap(ours: np.ndarray, stated: np.ndarray) -> float:
+    """How far two lines differ, as a share of the second."""
+    scale = np.abs(stated).sum()
+    return float(np.abs(ours - stated).sum() / scale) if scale else np.inf
+
+
+def find_subtotals(margin: Margin, block_sums: np.ndarray) -> dict[int, set[int]]:
+    """Each line that is the sum of the lines just before or just after it, with those lines.
+
+    The closest sum is taken first, and then no longer counts as a neighbour, so that totals of
+    subtotals are found too. Tables are rounded, so a sum need not be exact.
+    """
+    if len(margin) > MOST_LINES_FOR_ARITHMETIC:
+        return {}
+    order = [*range(margin.before), BLOCK, *range(margin.before, len(margin))]
+    order = [line for line in order if line == BLOCK or margin.values[line].any()]
+    lines, totals = np.vstack([margin.values, block_sums]), set(margin.called(TOTAL))
+    rounding = _rounding(margin.values)
+    subtotals: dict[int, set[int]] = {}
+    while True:
+        found = [
+            (max(miss, 1e-12), line not in totals, -len(parts), -at, line, parts)
+            for at, line in enumerate(order)
+            if line != BLOCK
+            for run in (order[:at][::-1], order[at + 1 :])
+            for miss, parts in _closest_sum(lines, line, run, rounding, line in totals)
+        ]
+        if not found:
+            return subtotals
+        *_, line, parts = min(found)
+        order.remove(line)
+        subtotals[line] = set(parts)
+        for earlier in subtotals.values():
+            if line in earlier:
+                earlier.symmetric_difference_update({line, *parts})
+
+
+def _closest_sum(
+    lines: np.ndarray, line: int, run: list[int], rounding: float, named: bool
+) -> list[tuple[float, list[int]]]:
+    if not run:
+        return []
+    stated = lines[line]
+    misses = np.abs(np.cumsum(lines[run], axis=0) - stated).sum(axis=1) / np.abs(stated).sum()
+    parts = run[: int(misses.argmin()) + 1]
+    terms = len(parts) + len(stated) * (BLOCK in parts)
+    allowed = 1e-3 + min(0.02, rounding * np.sqrt(terms) * len(stated) / np.abs(stated).sum())
+    # In a small or regular table, such as a textbook's, lines agree by chance.
+    convincing = named or len(set(stated) - {0}) >= (2 if BLOCK in parts and len(parts) > 1 else 4)
+    return [(float(misses.min()), parts)] if convincing and misses.min() <= allowed else []
+
+
+def _rounding(values: np.ndarray) -> float:
+    """Half of the last digit that the table prints."""
+    for digits in range(4):
+        if np.allclose(values, values.round(digits), rtol=0, atol=1e-9):
+            return 0.5 / 10**digits
+    return 0.0
+
+
+def subtotals_within(flows: np.ndarray, named: np.ndarray) -> np.ndarray:
+    """Nodes of a square block whose row and column both add up their neighbours'."""
+    n = len(flows)
+    found, sales, purchases = np.zeros(n, dtype=bool), flows.sum(axis=1), flows.sum(axis=0)
+    for node in range(n):
+        left = np.flatnonzero(~found)
+        for run in (left[left < node][::-1], left[left > node]):
+            both = np.abs(sales[run].cumsum() - sales[node]) + np.abs(
+                purchases[run].cumsum() - purchases[node]
+            )
+            size = abs(sales[node]) + abs(purchases[node])
+            if len(run) < 2 or not size or both[1:].min() > 2e-3 * size:
+                continue
+            parts = run[: 2 + int(both[1:].argmin())]
+            rest = ~found & (np.arange(n) != node)
+            adds_up = all(
+                gap(table[parts][:, rest].sum(axis=0), table[node, rest]) < 5e-3
+                for table in (flows, flows.T)
+            )
+            varied = len(set(flows[node, rest])) >= 4 and np.count_nonzero(sales[parts]) >= 2
+            found[node] |= adds_up and (named[node] or varied)
+    return found
