@@ -1,5 +1,6 @@
 """How a shock spreads over given links."""
 
+from netecon.cascades.banks import bank_losses
 from netecon.cascades.methods import (
     cascade,
     clearing,
@@ -8,6 +9,7 @@ from netecon.cascades.methods import (
     leontief_cascade,
     supply_cascade,
 )
+from netecon.cascades.reconstruction import reconstruct
 from netecon.cascades.result import Cascade
 from netecon.cascades.risk import systemic_risk
 from netecon.cascades.shock import Shock
@@ -15,11 +17,13 @@ from netecon.cascades.shock import Shock
 __all__ = [
     "Cascade",
     "Shock",
+    "bank_losses",
     "cascade",
     "clearing",
     "debtrank",
     "ghosh_cascade",
     "leontief_cascade",
+    "reconstruct",
     "supply_cascade",
     "systemic_risk",
 ]

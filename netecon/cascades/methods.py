@@ -11,7 +11,7 @@ from netecon.cascades.payments import clearing_spread
 from netecon.cascades.result import Cascade, run_cascade
 from netecon.cascades.shock import Shocks, shock_sizes
 from netecon.cascades.spread import MAX_ITER, TOL, Spread
-from netecon.errors import check_choice
+from netecon.errors import InvalidInput, check_choice
 from netecon.networks import CreditNetwork, Network
 from netecon.networks.kinds import Economy
 from netecon.networks.network import check_network
@@ -36,12 +36,15 @@ def spread_of(net: Network, method: str | None = None, **options: Any) -> Spread
     return prepare(net, **options)
 
 
-def options_for_ranking(net: Network, options: Mapping[str, Any]) -> dict[str, Any]:
+def options_for_ranking(net: Network, options: Mapping[str, Any] | None) -> dict[str, Any]:
     """The options of a cascade that compares nodes, in which DebtRank defaults to "single-hit".
 
     Among banks that lend each other more than their equity, as is usual, the linear form turns
     any shock into the same collapse.
     """
+    if not isinstance(options, Mapping | None):
+        raise InvalidInput(f"cascade must map options to values; got {options!r}.")
+    options = options or {}
     is_debtrank = (options.get("method") or _default_method(net)) == "debtrank"
     return {"form": "single-hit", **options} if is_debtrank else dict(options)
 

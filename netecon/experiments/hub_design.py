@@ -14,6 +14,7 @@ from netecon.experiments.hub_result import Timing
 from netecon.experiments.targets import (
     Choice,
     Target,
+    highest_first,
     matched_controls,
     random_controls,
     ranking_name,
@@ -51,14 +52,33 @@ class Design:
         return Timing(start, duration, steps)
 
     def draw_controls(
-        self, pool: np.ndarray, target: Target, exposure: np.ndarray, count: int, seed: int
+        self,
+        pool: np.ndarray,
+        targets: list[Target],
+        target: Target,
+        exposure: np.ndarray,
+        count: int,
+        seed: int,
     ) -> dict[str, sparse.csr_array]:
-        """Each kind of control, a row a draw. Targets of as many nodes share most of theirs."""
+        """Each kind of control, a row a draw.
+
+        Random controls leave out all the `targets` if they can, so that single hubs share them.
+        """
         seeds = child_seeds(seed, 2)
+        ordinary = pool[~np.isin(pool, np.concatenate([each.nodes for each in targets]))]
+        if len(ordinary) < len(target.nodes):
+            ordinary = pool
         return {
             "matched": matched_controls(pool, target, exposure, count, seeds[0])[:count],
-            "random": random_controls(pool, target, len(exposure), count, seeds[1]),
+            "random": random_controls(ordinary, target, len(exposure), count, seeds[1]),
         }
+
+    def representatives(self, losses: np.ndarray, count: int) -> np.ndarray:
+        """The draws at evenly spaced quantiles of their losses, from end to end of the interval."""
+        if count >= len(losses):
+            return np.arange(len(losses))
+        quantiles = np.linspace(self.tails[0], self.tails[1], count) if count != 1 else np.r_[0.5]
+        return highest_first(-losses)[np.round(quantiles * (len(losses) - 1)).astype(int)]
 
     def shock(self, net: Network, row: sparse.csr_array, timing: Timing) -> Shock:
         """The shock to the nodes in a row of shares."""

@@ -119,7 +119,8 @@ def _one_seed(model: DynamicModel, design: Design, timing: Timing, seed: int) ->
         shocked = run.series["output"].loc[output.index]
         return pd.Series(ratio(output - shocked, output), output.index)
 
-    for number, target in enumerate(design.choice.targets(net, size, {})):
+    targets = design.choice.targets(net, size, {})
+    for number, target in enumerate(targets):
         hit = as_rows([target.nodes], [np.ones(len(target.nodes))], net.n_nodes)
         run = model.run(timing.steps, seed, shock=design.shock(net, hit, timing))
         record(number, "hub", lost(run))
@@ -128,7 +129,7 @@ def _one_seed(model: DynamicModel, design: Design, timing: Timing, seed: int) ->
         record(number, "held", held * spared)
         record(number, "lost", (held - _sizes(run.history.at(timing.last))) * spared)
         peers = _peers(net, pool, target)
-        controls = design.draw_controls(peers, target, size, _control_count(design), seed)
+        controls = design.draw_controls(peers, targets, target, size, _control_count(design), seed)
         for kind, rows in controls.items():
             for row in (rows[[draw]] for draw in range(rows.shape[0])):
                 # Where all peers together are smaller than the hub, their loss is scaled up.

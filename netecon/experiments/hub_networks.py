@@ -44,6 +44,7 @@ class _Findings:
     paths: list[pd.DataFrame] = field(default_factory=list)
     draws: list[tuple[Any, str, str, int, float]] = field(default_factory=list)
     losses: dict[tuple[Any, str], np.ndarray] = field(default_factory=dict)
+    fixed: dict[Any, dict[str, np.ndarray]] = field(default_factory=dict)
 
     def add(
         self,
@@ -59,9 +60,14 @@ class _Findings:
         row = key | self.timing.summary(pd.Series(path))
         row |= {"nodes": len(target.nodes), "weight": weights[target.nodes].sum()}
         row["direct"] = weights @ self.spread.direct(hit)
+        fixed = self.fixed.setdefault(target.name, controls)
         for kind, drawn in controls.items():
-            row |= _compared(kind, row["loss"], drawn, self.design.tails)
-            self.draws += [(target.name, links, kind, *draw) for draw in enumerate(drawn)]
+            numbers = self.design.representatives(fixed[kind], len(drawn))
+            # Representatives were chosen to span the interval.
+            tails = self.design.tails if len(drawn) == len(fixed[kind]) else [0.0, 1.0]
+            row |= _compared(kind, row["loss"], drawn, tails)
+            draws = zip(numbers, drawn, strict=True)
+            self.draws += [(target.name, links, kind, *draw) for draw in draws]
         self.rows.append(row)
         self.paths.append(pd.DataFrame(key | {"step": np.arange(len(path)), "loss": path}))
         self.losses[target.name, links] = losses
@@ -81,7 +87,8 @@ def shock_network(
     plan = plan_for(net, design, len(targets), rewired_controls)
     rule, obstacle = _rule(net, rule, spread, options)
     controls = [
-        design.draw_controls(pool, each, exposure, plan.controls, design.seed) for each in targets
+        design.draw_controls(pool, targets, each, exposure, plan.controls, design.seed)
+        for each in targets
     ]
     scales = [_scale(*pair, exposure) for pair in zip(targets, controls, strict=True)]
 
@@ -93,7 +100,7 @@ def shock_network(
         _on_rewiring_links(findings, net, evolve, plan, targets, controls, scales, execution)
 
     table = as_table(findings.rows)
-    notes = [*hub_notes.on_results(table, spread), *obstacle]
+    notes = [*hub_notes.on_results(table, spread, plan), *obstacle]
     for target, scale in zip(targets, scales, strict=True):
         notes += hub_notes.on_matching(target.name, scale["matched"])
     if rule is not None:
@@ -228,8 +235,11 @@ def _on_rewiring_links(
 ) -> None:
     design, timing, targets = findings.design, plan.timing, targets[: plan.rewired_targets]
     controls = [
-        {kind: rows[: plan.rewired_controls] for kind, rows in each.items()}
-        for each in controls[: plan.rewired_targets]
+        {
+            kind: each[kind][design.representatives(fixed, plan.rewired_controls)]
+            for kind, fixed in findings.fixed[target.name].items()
+        }
+        for target, each in zip(targets, controls, strict=False)
     ]
     shocks, which = _distinct(_stacked(controls))
     hits = _rows_of(targets, net.n_nodes)

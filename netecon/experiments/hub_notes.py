@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator
 
+import numpy as np
 import pandas as pd
 
 from netecon.cascades.spread import Spread
 from netecon.experiments.hub_plan import Plan
 
 # With fewer draws, the ends of a 95% interval are little more than the extremes.
-FEW_CONTROLS = 20
+FEW_CONTROLS = 40
 STAND_INS = {
     "turnover": "The network has no output, so nodes count by turnover: sales plus purchases.",
     "trade": "The network has no domestic sales, so countries count by exports plus imports.",
@@ -24,7 +25,7 @@ def on_matching(name: object, scale: float) -> Iterator[str]:
         )
 
 
-def on_results(table: pd.DataFrame, spread: Spread) -> Iterator[str]:
+def on_results(table: pd.DataFrame, spread: Spread, plan: Plan) -> Iterator[str]:
     """Notes on the measure of loss, and on cascades that end alike wherever they start."""
     if spread.quantity in STAND_INS:
         yield STAND_INS[spread.quantity]
@@ -34,8 +35,13 @@ def on_results(table: pd.DataFrame, spread: Spread) -> Iterator[str]:
             "A shock to a typical node also destroys most of the network, so hubs cannot stand "
             "out. Try a smaller size or a milder cascade."
         )
-    if (table.loc[table["links"] == "rewiring", "indirect"] < 0).any():
+    if 0 < plan.controls < FEW_CONTROLS:
+        yield f"Intervals rest on {plan.controls} controls only, so they tend to be too narrow."
+    rewired = table[table["links"] == "rewiring"]
+    if (rewired["indirect"] < 0).any():
         yield "Under rewiring the loss can be below the direct one, as rivals win the hub's orders."
+    if len(rewired) and np.allclose(rewired["loss"], fixed["loss"][: len(rewired)], 1e-4, 0):
+        yield "Rewiring makes no difference to the hubs' losses here."
 
 
 def on_rewiring(plan: Plan, targets: int) -> Iterator[str]:
@@ -47,8 +53,3 @@ def on_rewiring(plan: Plan, targets: int) -> Iterator[str]:
         )
     if plan.controls and not plan.rewired_controls:
         yield "No controls were run under rewiring. Give a number of rewiring controls to add them."
-    elif 0 < plan.rewired_controls < FEW_CONTROLS:
-        yield (
-            f"Intervals under rewiring rest on {plan.rewired_controls} controls only. Give more "
-            "rewiring controls for firmer ones."
-        )

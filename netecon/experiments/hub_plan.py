@@ -15,10 +15,10 @@ STEPS = 12
 # Budgets, in links times cascades on fixed links, or links times steps under rewiring.
 FOR_CONTROLS = 100_000_000
 FOR_HUB_PATHS = 100_000_000
-FOR_MORE_PATHS, FOR_FEWEST_PATHS = 40_000_000, 160_000_000
+FOR_MORE_PATHS, FOR_FEWEST_PATHS = 70_000_000, 130_000_000
 # What a step costs on the smallest network, in links.
 STEP_OVERHEAD = 80_000
-FEWEST_PATHS, MOST_PATHS = 5, 20
+FEWEST_PATHS, MOST_PATHS = 3, 9
 
 
 @dataclass(frozen=True)
@@ -46,5 +46,6 @@ def plan_for(net: Network, design: Design, targets: int, rewired_controls: int |
         paths, draw = targets * timing.steps, (targets + 2) * timing.duration
         affordable = FOR_FEWEST_PATHS // step >= paths + FEWEST_PATHS * draw
         more = np.clip((FOR_MORE_PATHS // step - paths) // draw, FEWEST_PATHS, MOST_PATHS)
-        rewired_controls = int(more) if affordable else 0
+        # An odd number has the median control among them.
+        rewired_controls = int(more - 1) // 2 * 2 + 1 if affordable else 0
     return Plan(timing, controls, targets, min(rewired_controls, controls))

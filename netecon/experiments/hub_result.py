@@ -120,20 +120,32 @@ class HubShock:
             "paths": self.paths,
         }
 
-    def _name(self, label: Any) -> str:
-        """A node or target as it is shown to a reader."""
+    def _name(self, label: Any, most: int) -> str:
+        """A node or target as it is shown to a reader, in at `most` so many characters."""
         is_group = self.members.get(label, (label,)) != (label,)
-        return str(label) if is_group else self._names.get(label, str(label))
+        name = str(label) if is_group else self._names.get(label, str(label))
+        return name if len(name) <= most else name[: most - 1].rstrip() + "…"
 
     def _headline(self) -> str:
-        size = self.settings["size"]
-        return f"Hub shock of size {size:g}; losses in % of all {self.quantity}"
+        settings = self.settings
+        ranked = f" by {settings['by']}" if settings["by"] else ""
+        return (
+            f"Hubs{ranked} lose {100 * settings['size']:g}% for {settings['duration']} steps: "
+            f"mean loss in % of all {self.quantity}"
+        )
+
+    def _legend(self) -> str:
+        return (
+            "matched: the loss if other nodes of the same total size are hit instead.\n"
+            "random: the loss if as many other nodes, of any size, are hit.\n"
+            "amplification: loss over matched. Above 1, size alone does not explain the harm."
+        )
 
     def _brief(self) -> pd.DataFrame:
         """The main columns as text."""
         table = self._table
         shown = table[["links"]].copy()
-        shown.insert(0, "target", [shorten(self._name(target)) for target in table["target"]])
+        shown.insert(0, "target", [self._name(target, 28) for target in table["target"]])
         for column in ("direct", "loss", "matched_loss", "random_loss"):
             if table[column].notna().any():
                 shown[column.removesuffix("_loss")] = (100 * table[column]).map(_digits)
@@ -149,11 +161,6 @@ class HubShock:
     def _repr_html_(self) -> str:
         notes = "".join(f"<p>{escape(note)}</p>" for note in self.notes)
         return f"<p>{escape(self._headline())}</p>{self._brief().to_html(index=False)}{notes}"
-
-
-def shorten(name: str, most: int = 28) -> str:
-    """A name that fits in a table."""
-    return name if len(name) <= most else name[: most - 1].rstrip() + "…"
 
 
 def _digits(value: float) -> str:

@@ -55,7 +55,7 @@ def hub_shock(
       `systemic_risk`, DebtRank has the form "single-hit" unless another is given.
     - `controls`: draws of each kind of control, for each target; up to 200 by default.
     - `rewiring`: False, True for the kind's own rule, or a rule. `rewiring_controls` of the
-      controls are run under it too; 5 to 20 by default, and none on the largest networks.
+      controls are run under it too; 3 to 9 by default, and none on the largest networks.
     - `steps`, `duration`: the length of a path, and of the shock in it; by default 12 and 6.
       A model runs 200 steps, is hit halfway, and is run on `runs` seeds, by default 10.
     - `level`: the coverage of the intervals.

@@ -67,8 +67,8 @@ def hub_paths(result: HubShock, target: Any = None, *, ax: Axes | None = None) -
     paths = result.paths[result.paths["target"] == target]
     for kind, path in paths.groupby("links", sort=False):
         name, colour = LINKS[kind]
-        marker = "o" if len(path) <= 30 else ""
-        ax.plot(path["step"], 100 * path["loss"], marker=marker, ms=3.5, color=colour, label=name)
+        line = ("o" if len(path) <= 30 else "") + ("--" if kind == "rewiring" else "-")
+        ax.plot(path["step"], 100 * path["loss"], line, markersize=3.5, color=colour, label=name)
         if "low" in path:
             band = 100 * path["low"], 100 * path["high"]
             ax.fill_between(path["step"], *band, color=colour, alpha=0.2, linewidth=0)
@@ -92,7 +92,9 @@ def hardest_hit(
         lost = 100 * result.losses[target, kind].loc[nodes]
         ax.barh(y, lost, 0.9 * height, color=colour, label=name if len(kinds) > 1 else None)
     ax.set_yticks(range(len(nodes)), [_name(result, node) for node in nodes])
-    ax.set_ylim(max(len(nodes), 1) - 0.5, -0.5)
+    ax.set_ylim(len(nodes) + 0.5, -0.5)
+    if len(kinds) > 1:
+        ax.legend(loc="lower right", ncols=2, frameon=False, fontsize=9, borderaxespad=0)
     ax.grid(False, axis="y")
     title = f"Hit hardest by {_described(result, target)}"
     return style.label(ax, title, f"% of own {result.quantity} lost at the shock's last step")
@@ -123,7 +125,7 @@ def cascade_rounds(cascade: Cascade, *, most: int = 15, ax: Axes | None = None) 
     _check(cascade, Cascade, "cascade_rounds", "a cascade")
     check_number("most", most, whole=True, at_least=1)
     lost = 100 * (cascade.rounds.iloc[: most + 1] @ cascade.weights)
-    ax, direct = style.axes(ax), 100 * cascade.total_direct
+    ax, direct = style.axes(ax), np.minimum(lost, 100 * cascade.total_direct)
     ax.bar(lost.index, direct, color=style.BLUE, label="Direct")
     ax.bar(lost.index, lost - direct, bottom=direct, color=style.SKY, label="Through the network")
     ax.axhline(100 * cascade.total, color=style.INK, linewidth=1, linestyle=":", label="In the end")
@@ -146,8 +148,8 @@ def _target(result: HubShock, target: Any) -> Any:
 
 
 def _name(result: HubShock, label: Any) -> str:
-    return style.literal(result._name(label), LONGEST_NAME)
+    return style.literal(result._name(label, LONGEST_NAME))
 
 
 def _described(result: HubShock, target: Any) -> str:
-    return "the hubs together" if target == "together" else result._name(target)[:40]
+    return "the hubs together" if target == "together" else result._name(target, 40)
