@@ -38,8 +38,8 @@ def winners_and_losers(
 def welfare_split(outcome: PolicyOutcome, *, top: int = 10, ax: Axes | None = None) -> Axes:
     """The parts of the welfare change, for the `top` best and worst regions; a dot is their sum."""
     parts = 100 * _checked(outcome).welfare_split
-    parts = parts.loc[_extremes(parts.sum(axis=1), top)]
-    ax = _region_axes(parts.index, ax)
+    ax, shown = _ranked_axes(parts.sum(axis=1), top, ax)
+    parts = parts.loc[shown]
     places, left, right = np.arange(len(parts)), np.zeros(len(parts)), np.zeros(len(parts))
     for part, (words, colour) in PARTS.items():
         if (size := parts[part].to_numpy()).any():
@@ -61,10 +61,9 @@ def net_contributions(outcome: PolicyOutcome, *, ax: Axes | None = None) -> Axes
 
 def welfare_bars(welfare: pd.DataFrame, top: int, ax: Axes | None) -> Axes:
     """Bars of welfare ratios, with a row a region and a column an outcome."""
-    change = 100 * (welfare.loc[_extremes(welfare.iloc[:, -1].dropna(), top)] - 1)
-    count = change.shape[1]
-    ax = _region_axes(change.index, ax, 0.16 + 0.06 * count)
-    places = np.arange(len(change))
+    count = welfare.shape[1]
+    ax, shown = _ranked_axes(welfare.iloc[:, -1].dropna(), top, ax, 0.16 + 0.06 * count)
+    change, places = 100 * (welfare.loc[shown] - 1), np.arange(len(shown))
     if count == 1:
         size = change.iloc[:, 0]
         bars = ax.barh(places, size, 0.7, color=np.where(size < 0, style.VERMILION, style.BLUE))
@@ -89,9 +88,10 @@ def contribution_dots(members: pd.DataFrame, ax: Axes | None) -> Axes:
     ax.scatter(*points.T, s=22, color=style.BLUE, zorder=3)
     ax.margins(0.1)
     spread = (points - np.median(points, axis=0)) / [np.ptp(ax.get_xlim()), np.ptp(ax.get_ylim())]
+    # A name goes to the right of its dot, where no other dot is in the way.
     for point in np.argsort(-np.hypot(*spread.T))[:20]:
         across, up = (spread - spread[point]).T
-        if not ((across > 0) & (across < 0.09) & (np.abs(up) < 0.04)).any():
+        if not ((across > 0) & (across < 0.08) & (np.abs(up) < 0.025)).any():
             name = style.literal(members.index[point], 16)
             ax.annotate(name, points[point], (4, -3), textcoords="offset points", fontsize=8)
     paid = "Change in net contribution, % of value added"
@@ -106,20 +106,24 @@ def _checked(outcome: Any) -> PolicyOutcome:
     return outcome
 
 
-def _extremes(values: pd.Series, top: int) -> pd.Index:
+def _ranked_axes(
+    values: pd.Series, top: int, ax: Axes | None, row_height: float = 0.22
+) -> tuple[Axes, pd.Index]:
+    """Axes with a row for each of the highest and lowest regions, and a line for those between."""
     check_number("top", top, whole=True, at_least=1)
     ranked = values.sort_values(ascending=False, kind="stable").index
-    return ranked if len(ranked) <= 2 * top else ranked[:top].append(ranked[-top:])
-
-
-def _region_axes(regions: pd.Index, ax: Axes | None, row_height: float = 0.22) -> Axes:
-    ax = style.axes(ax, (6.4, 1.3 + row_height * max(len(regions), 6)))
-    ax.set_yticks(range(len(regions)), [style.literal(name, 24) for name in regions])
-    ax.set_ylim(len(regions) - 0.4, -0.6)
+    shown = ranked if len(ranked) <= 2 * top else ranked[:top].append(ranked[-top:])
+    ax = style.axes(ax, (6.4, 1.3 + row_height * max(len(shown), 6)))
+    ax.set_yticks(range(len(shown)), [style.literal(name, 24) for name in shown])
+    ax.set_ylim(len(shown) - 0.4, -0.6)
     ax.grid(False, axis="y")
     ax.axvline(0, color=style.INK, linewidth=0.8)
     ax.use_sticky_edges = False
-    return ax
+    if between := len(ranked) - len(shown):
+        ax.axhline(top - 0.5, color=style.GREY, linewidth=0.8, linestyle="--")
+        place = ax.get_yaxis_transform()
+        ax.text(1.01, top - 0.5, f"{between:,} more", transform=place, va="center", fontsize=8)
+    return ax, shown
 
 
 def _legend_beside(ax: Axes) -> None:

@@ -20,7 +20,7 @@ NEEDS = (
     "intermediate_consumption, final_consumption, value_added and theta"
 )
 EFFECTS = ("welfare", "terms of trade", "volume of trade", "real wage")
-# Their table 2, in per cent.
+# In per cent. Welfare is the paper's; the rest is from the package, rounded as the paper rounds.
 PUBLISHED = {
     "Mexico": (1.31, -0.41, 1.72, 1.72),
     "Canada": (-0.06, -0.11, 0.04, 0.32),
@@ -34,7 +34,7 @@ NOTE = (
 
 
 def study(*, data: str | os.PathLike[str], rng: Rng, **execution: Unpack[Execution]) -> Replication:
-    """Their table 2. Nothing is random, and it runs in one process."""
+    """The effects on the three members. Nothing is random, and it runs in one process."""
     world = read_world(data)
     with warnings.catch_warnings():
         # The repairs are listed in the notes.

@@ -1,4 +1,4 @@
-"""Table 2 of Caliendo and Parro (2015), drawn beside ours."""
+"""Caliendo and Parro's (2015) effects of NAFTA, drawn beside ours."""
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -12,11 +12,12 @@ def figures(replication: Replication) -> dict[str, Figure]:
     figure, panels = style.panels(1, 3, size=(9.6, 3.2), sharey=True)
     countries = replication.to_frame().groupby("group", sort=False)
     for ax, (country, rows) in zip(panels, countries, strict=True):
-        places, first = -np.arange(len(rows)), ax is panels[0]
-        ax.barh(places, rows["ours"], 0.6, color=style.SKY, label="Ours" * first)
-        ax.plot(rows["published"], places, "o", color=style.INK, label="Published" * first)
+        places = -np.arange(len(rows))
+        bars = ax.barh(places, rows["ours"], 0.6, color=style.SKY)
+        (dots,) = ax.plot(rows["published"], places, "o", color=style.INK)
         ax.set_yticks(places, rows["statistic"].str.removesuffix(", %").str.capitalize())
         ax.axvline(0, color=style.INK, linewidth=0.8)
         ax.grid(False, axis="y")
         style.label(ax, str(country), "Effect of NAFTA's tariff cuts, %")
+    figure.legend([bars, dots], ["Ours", "Published"], loc="outside right upper", frameon=False)
     return {"effects": figure}
