@@ -45,7 +45,7 @@ def bank_losses(
     A bank's `direct` loss is on its loans to the shocked firms. `details` splits the rest into
     `through_supply_chain` and `through_credit`, and has each firm's `output_loss`.
 
-    >>> firms = ProductionNetwork([[0, 6], [0, 0]], ["mine", "mill"], {"output": [6, 10]})
+    >>> firms = ProductionNetwork([[0, 6], [0, 0]], ["mine", "mill"], {"revenue": [6, 10]})
     >>> loans = [[0, 0, 5], [0, 0, 0], [0, 0, 0]]
     >>> credit = CreditNetwork(loans, ["bank", "mine", "mill"], {"equity": [20, 9, 2]})
     >>> bank_losses(firms, credit, "mine").total

@@ -53,3 +53,8 @@ def on_rewiring(plan: Plan, targets: int) -> Iterator[str]:
         )
     if plan.controls and not plan.rewired_controls:
         yield "No controls were run under rewiring. Give a number of rewiring controls to add them."
+    elif plan.rewired_controls < plan.controls:
+        yield (
+            f"Under rewiring, {plan.rewired_controls} of the {plan.controls} controls are run "
+            "again, chosen to span their interval on fixed links."
+        )

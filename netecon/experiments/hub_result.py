@@ -148,7 +148,8 @@ class HubShock:
         shown.insert(0, "target", [self._name(target, 28) for target in table["target"]])
         for column in ("direct", "loss", "matched_loss", "random_loss"):
             if table[column].notna().any():
-                shown[column.removesuffix("_loss")] = (100 * table[column]).map(_digits)
+                text = (100 * table[column]).map(_digits)
+                shown[column.removesuffix("_loss")] = text.str.rjust(text.str.len().max())
         ratios = table[["amplification", "amplification_low", "amplification_high"]]
         if ratios.notna().any(axis=None):
             heading = f"amplification ({100 * self.settings['level']:g}%)"

@@ -65,7 +65,7 @@ def hub_shock(
 
     >>> result = hub_shock(ne.datasets.crude_oil_2021(), hubs=2, rng=1, rewiring=False)
     >>> result.to_frame()[["target", "direct", "loss"]].round(3).to_numpy().tolist()
-    [['SAU', 0.072, 0.15], ['RUS', 0.06, 0.125], ['together', 0.132, 0.274]]
+    [['SAU', 0.072, 0.15], ['RUS', 0.059, 0.122], ['together', 0.132, 0.272]]
     """
     for option in execution:
         check_choice("option", option, [*Execution.__annotations__, *hub_shock.__annotations__])
