@@ -8,7 +8,9 @@ from typing import Annotated, Any
 import typer
 
 from netecon import __version__
+from netecon.cli.convert import convert
 from netecon.cli.replicate import replicate
+from netecon.cli.report import report
 from netecon.cli.shock import shock
 from netecon.cli.simulate import simulate
 from netecon.errors import NeteconError
@@ -20,7 +22,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (shock, simulate, replicate):
+for command in (report, shock, simulate, replicate, convert):
     app.command()(command)
 
 

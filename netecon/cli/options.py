@@ -10,6 +10,8 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 import netecon as ne
+from netecon.cli.output import say
+from netecon.errors import InvalidInput
 
 AsJson = Annotated[bool, Option("--json", help="Write one JSON document to standard output.")]
 Seed = Annotated[int, Option(min=0, help="The seed of all random draws.")]
@@ -21,6 +23,30 @@ CheckpointFolder = Annotated[
 
 READER_OPTIONS = {
     "kind": "credit, production, trade or input-output; by default as the file shows.",
+    "source": "An edge list's column of sellers, lenders or exporters.",
+    "target": "Its column of buyers, borrowers or importers.",
+    "weight": "Its column of flows, or 'none'.",
+    "time": "Its column of years or periods, or 'none'.",
+    "year": "The one year to read.",
+    "where": "Keep only some rows: COLUMN=VALUE, with commas between several values.",
+    "nodes": "A node table, joined by label.",
+    "sheet": "A workbook's sheet.",
+    "table": "One of several tables in a sheet, by number or by words of its title.",
+    "member": "A file in a zip archive.",
+    "supply": "The supply table (file, sheet or title) that goes with this use table.",
+    "split_countries": "merge (the default) or keep the OECD's CN1, CN2, MX1 and MX2.",
+    "layer": "The column of products that become layers of trade.",
+    "concordance": "A file that maps products to groups.",
+    "countries": "BACI's file of country codes.",
+    "covariates": "A file of facts about pairs of countries.",
+    "encoding": "A text file's encoding, such as cp1250.",
+    "separator": "Its separator; 'tab' for tabs.",
+    "decimal": "Its decimal mark.",
+    "missing": "error (the default) or drop, for values that are not numbers.",
+    "negative": "drop, keep, reverse or error, for negative flows.",
+    "self_loops": "keep, drop or error.",
+    "name": "A title for the network.",
+    "unit": "The unit of the flows, such as 'EUR million'.",
 }
 
 
@@ -33,17 +59,39 @@ class Source:
 
     def read(self) -> Any:
         """The network, history or run in the file, or else the bundled world table."""
-        return ne.datasets.oecd_2019() if self.file is None else ne.read(self.file, **self.options)
+        options: dict[str, Any] = dict(self.options)
+        if self.file is None:
+            if options:
+                raise InvalidInput(f"--{next(iter(options)).replace('_', '-')} needs a FILE.")
+            return ne.datasets.oecd_2019()
+        if "where" in options:
+            column, equals, values = options["where"].partition("=")
+            if not equals:
+                raise InvalidInput("--where takes COLUMN=VALUE.")
+            options["where"] = {column: values.split(",")}
+        return ne.read(self.file, **options)
 
     def network(self) -> "ne.Network":
         """One network: the last, if the file holds several."""
         found = self.read()
         found = getattr(found, "history", found)
-        return found[-1] if isinstance(found, ne.History) else found
+        if not isinstance(found, ne.History):
+            return found
+        say(f"Using the last {found.steps.name}, {found.steps[-1]}; --year chooses another.")
+        return found[-1]
+
+    def check_not_overwritten(self, output: Path) -> None:
+        """Refuse an output that is one of the files being read."""
+        inputs = [self.file, *map(Path, self.options.values())]
+        if output.exists() and any(p and p.exists() and output.samefile(p) for p in inputs):
+            raise InvalidInput(f"{output} is being read, and would be overwritten.")
 
 
 def reads_a_file(command: Callable[..., None]) -> Callable[..., None]:
-    """Turn a command's first parameter, a `Source`, into FILE and the reader's options."""
+    """Turn a command's first parameter, a `Source`, into FILE and the reader's options.
+
+    FILE may be left out, unless a parameter without a default follows it.
+    """
 
     @functools.wraps(command)
     def with_source(file: Path | None, **given: Any) -> None:
@@ -55,10 +103,14 @@ def reads_a_file(command: Callable[..., None]) -> Callable[..., None]:
             name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation
         )
 
-    about_file = Argument(help="A network's file; without it, the bundled OECD table of 2019.")
     own = list(inspect.signature(command).parameters.values())[1:]
+    about_file = Argument(help="A network's file; without it, the bundled OECD table of 2019.")
+    file = keyword("file", Annotated[Path | None, about_file])
+    if own and own[0].default is inspect.Parameter.empty:
+        required = Annotated[Path, Argument(metavar="IN", help="A network's file.")]
+        file = file.replace(annotation=required, default=inspect.Parameter.empty)
     parameters = [
-        keyword("file", Annotated[Path | None, about_file]),
+        file,
         *(parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY) for parameter in own),
         *(
             keyword(name, Annotated[str | None, Option(help=words)])

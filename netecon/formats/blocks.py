@@ -184,7 +184,7 @@ def find_block(panel: Panel) -> Block | None:
             continue
         rows, columns = np.array(pairs).T
         numeric = max(header.lines) >= panel.rows[0] or side.lines[0] not in panel.stubs
-        if (2 if numeric else 8) * len(rows) < min(len(panel.rows), len(panel.columns)):
+        if (2 if numeric else 3) * len(rows) < min(len(panel.rows), len(panel.columns)):
             continue  # A few labels, or numbers among the data, agree by chance.
         totals = sum(bool(TOTAL.search(fold(side.labels[row]))) for row in rows[-8:])
         wordy = sum(len(side.labels[row]) for row in rows) > 16 * len(rows)

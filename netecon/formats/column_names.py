@@ -64,11 +64,10 @@ def find_ends(header: Sequence[str]) -> tuple[int, int, str]:
 
 def _ends_in(header: Sequence[str]) -> Iterator[tuple[list[int], list[int], str]]:
     names = [fold(name).replace(" ", "") if not name[:1].isdigit() else "" for name in header]
-    if not any(names):
-        return
-    for (kind, *ends), suffix in product(ENDS, _SUFFIXES):
+    present = set(names) - {""}
+    for (kind, *ends), suffix in product(ENDS, _SUFFIXES if present else []):
         sellers, buyers = (_spellings(words, suffix) for words in ends)
-        if not (sellers.isdisjoint(names) or buyers.isdisjoint(names)):
+        if not (sellers.isdisjoint(present) or buyers.isdisjoint(present)):
             sources = [at for at, name in enumerate(names) if name in sellers]
             yield sources, [at for at, name in enumerate(names) if name in buyers], kind
 

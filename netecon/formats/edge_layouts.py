@@ -130,7 +130,9 @@ def weight_column(
             return names.only_one(sorted(found), header, "weight"), []
     first = records.sheet.head[records.first :]
     numeric = [at for at in numeric if not any(re.fullmatch(r"0\d+", row[at]) for row in first)]
-    if len(numeric) > 1:
+    # A column that starts with one value over and over is more likely a group's number.
+    repetitive = len(first) > 8 and any(len({row[at] for row in first[:8]}) == 1 for at in numeric)
+    if len(numeric) > 1 or repetitive:
         raise AmbiguousFile(
             "No column has a usual name for the flows. Give weight='none', or name one of "
             f"{name_some((header[at] for at in numeric), 12)} with the option weight."

@@ -45,6 +45,7 @@ def symmetric_table(
             "Choose the use table with the option sheet or table, and the other with supply."
         )
     use, supply, is_make = min(pairs, key=lambda pair: _misfit(*pair, options))
+    use, supply = _without_sums(use, supply, is_make, options)
     used, findings = use.values(use.rows, use.columns, options)
     made, more = supply.values(supply.rows, supply.columns, options)
     made = made.T if is_make else made
@@ -91,12 +92,12 @@ def symmetric_table(
 def _best_pairing(first: dict[int, list[str]], second: dict[int, list[str]]) -> Pairing | None:
     """The lines of two axes that share most labels, and where those are, without totals."""
     best: Pairing | None = None
-    rank = (1, False)
+    rank, totals = (1, False), (_totals(first), _totals(second))
     for (a, left), (b, right) in product(first.items(), second.items()):
         found = match(Keys(left), Keys(right)).pairs
-        pairs = [(i, j) for i, j in found if not _is_total(first, i) and not _is_total(second, j)]
+        pairs = [(i, j) for i, j in found if i not in totals[0] and j not in totals[1]]
         # What follows the total is an adjustment, such as purchases abroad.
-        end = next((i for i, _ in found[len(found) // 2 :] if _is_total(first, i)), len(left))
+        end = next((i for i, _ in found[len(found) // 2 :] if i in totals[0]), len(left))
         pairs = [(i, j) for i, j in pairs if i < end]
         coded = sum(len(left[i]) for i, _ in pairs) <= 16 * len(pairs)
         if (len(pairs), coded) > rank and len(pairs) > 1:
@@ -105,9 +106,17 @@ def _best_pairing(first: dict[int, list[str]], second: dict[int, list[str]]) -> 
     return best
 
 
-def _is_total(lines: dict[int, list[str]], at: int) -> bool:
-    kinds = (words.TOTAL, words.INTERMEDIATE)
-    return any(kind.match(fold(line[at])) for line in lines.values() for kind in kinds)
+def _totals(lines: dict[int, list[str]]) -> set[int]:
+    # A line with few entries holds titles, such as "Intermediate use" above the first industry.
+    most = max((sum(map(bool, line)) for line in lines.values()), default=0)
+    full = [line for line in lines.values() if 2 * sum(map(bool, line)) >= most]
+    kinds = (words.TOTAL, words.INTERMEDIATE, words.OUTPUT)
+    return {
+        at
+        for line in full
+        for at, label in enumerate(line)
+        if any(kind.match(fold(label)) for kind in kinds)
+    }
 
 
 def _paired(use: Panel, supply: Panel) -> Iterator[tuple[Block, Block, bool]]:
@@ -146,6 +155,22 @@ def _pairing_by_output(use: Panel, supply: Panel, goods: Pairing) -> Pairing | N
     n = int(agree.cumprod(axis=1).sum(axis=1).max())
     ours, theirs = (labellings(panel.headers)[0] for panel in (use, supply))
     return (ours, theirs, use.columns[:n], supply.columns[:n]) if n > 2 else None
+
+
+def _without_sums(
+    use: Block, supply: Block, is_make: bool, options: Options
+) -> tuple[Block, Block]:
+    """Both blocks without a product or industry that is the sum of all the others."""
+    made = supply.values(supply.rows, supply.columns, options)[0]
+    rows, columns = (
+        np.array([len(table) < 4 or gap(table.sum(axis=0) - line, line) > 1e-3 for line in table])
+        for table in (made, made.T)
+    )
+    goods, industries = (columns, rows) if is_make else (rows, columns)
+    return (
+        replace(use, rows=use.rows[goods], columns=use.columns[industries]),
+        replace(supply, rows=supply.rows[rows], columns=supply.columns[columns]),
+    )
 
 
 def _misfit(use: Block, supply: Block, is_make: bool, options: Options) -> float:

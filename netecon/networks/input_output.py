@@ -324,7 +324,7 @@ class InputOutputNetwork(Network):
             if len(off) and scale:
                 message = (
                     f"{words} at {len(off):,} nodes, by at most {size.max():,.4g} and by "
-                    f"{size.sum() / scale:.3%} of output in all. Sales are used as output."
+                    f"{100 * size.sum() / scale:.2g}% of output in all. Sales are used as output."
                 )
                 findings.append(
                     note(

@@ -83,13 +83,16 @@ class Network:
         if nodes is None:
             return pd.DataFrame(index=labels, columns=pd.Index([], dtype="str"))
         table = align(pd.DataFrame(nodes), labels, "The node table").copy()
-        links.require_columns(table, *table.columns, what="The node table")
+        if not table.columns.is_unique:
+            links.require_columns(table, *table.columns, what="The node table")
         amounts = [column for column in self._amounts if column in table]
-        for column, values in as_numbers(table[amounts], "The node table").items():
+        numbers = as_numbers(table[amounts], "The node table").to_numpy()
+        for column, values in zip(amounts, numbers.T, strict=True):
             if column in self._never_negative and (values < 0).any():
                 at = labels[values < 0]
                 raise InvalidInput(f"{column} is negative at {name_some(at)}.", labels=at)
-            table[column] = values
+            if table[column].dtype != float:
+                table[column] = values
         return table
 
     def _settle_loops(self, policy: str) -> list[Finding]:

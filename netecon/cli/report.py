@@ -1,0 +1,36 @@
+"""`netecon report`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from netecon.cli.options import AsJson, Seed, Source, reads_a_file
+from netecon.cli.output import print_json, say
+from netecon.errors import InvalidInput
+
+
+@reads_a_file
+def report(
+    data: Source,
+    output: Annotated[
+        Path | None, Option("--output", "-o", help="The page; by default report.html.")
+    ] = None,
+    as_json: AsJson = False,
+    hubs: Annotated[int, Option(min=1, help="How many hubs to shock.")] = 5,
+    seed: Seed = 0,
+) -> None:
+    """Write a page of network statistics. With --json, a page is written only if -o names one."""
+    from netecon.report import make_report
+
+    page = output if output or as_json else Path("report.html")
+    if page is not None:
+        data.check_not_overwritten(page)
+        if not page.resolve().parent.is_dir():
+            raise InvalidInput(f"Cannot write {page}: its folder does not exist.")
+    result = make_report(data.read(), hubs=hubs, rng=seed)
+    if page is not None:
+        result.save(page, title=result.name or (data.file.name if data.file else None))
+        say(f"Wrote {page}")
+    if as_json:
+        print_json(result.to_dict())
