@@ -28,7 +28,7 @@ READER_OPTIONS = {
     "weight": "Its column of flows, or 'none'.",
     "time": "Its column of years or periods, or 'none'.",
     "year": "The one year to read.",
-    "where": "Keep only some rows: COLUMN=VALUE, with commas between several values.",
+    "rows": "Keep only some rows: COLUMN=VALUE, with commas between several values.",
     "nodes": "A node table, joined by label.",
     "sheet": "A workbook's sheet.",
     "table": "One of several tables in a sheet, by number or by words of its title.",
@@ -64,10 +64,10 @@ class Source:
             if options:
                 raise InvalidInput(f"--{next(iter(options)).replace('_', '-')} needs a FILE.")
             return ne.datasets.oecd_2019()
-        if "where" in options:
-            column, equals, values = options["where"].partition("=")
+        if "rows" in options:
+            column, equals, values = options.pop("rows").partition("=")
             if not equals:
-                raise InvalidInput("--where takes COLUMN=VALUE.")
+                raise InvalidInput("--rows takes COLUMN=VALUE.")
             options["where"] = {column: values.split(",")}
         return ne.read(self.file, **options)
 
