@@ -48,6 +48,11 @@ class Log:
     def __len__(self) -> int:
         return len(self._changes)
 
+    @property
+    def nbytes(self) -> int:
+        """About the bytes in the arrays that are kept."""
+        return sum(map(size_of, [*self._whole, *self._changes]))
+
     def append(self, state: dict[str, Any]) -> None:
         """Add a state, which must not change afterwards."""
         position = len(self)
@@ -80,7 +85,7 @@ def same(old: Any, new: Any) -> bool:
     if isinstance(old, Mapping) and isinstance(new, Mapping):
         return list(old) == list(new) and all(same(old[key], new[key]) for key in old)
     if isinstance(old, pd.DataFrame | pd.Series):
-        return bool(old.equals(new))
+        return bool(old.equals(new)) and _axis_names(old) == _axis_names(new)
     return type(old) is type(new) and bool(old == new)
 
 
@@ -109,7 +114,8 @@ def difference(old: Any, new: Any) -> Change:
     elif isinstance(old, Mapping) and isinstance(new, Mapping) and list(old) == list(new):
         return _each_difference(old, new)
     elif isinstance(old, pd.DataFrame) and isinstance(new, pd.DataFrame):
-        if old.index.equals(new.index) and old.dtypes.equals(new.dtypes):
+        same_axes = old.index.equals(new.index) and _axis_names(old) == _axis_names(new)
+        if same_axes and old.dtypes.equals(new.dtypes):
             if not _all_float(new):
                 return _each_difference(old, new)
             change = _cell_difference(old.to_numpy().ravel(), new.to_numpy().ravel())
@@ -137,6 +143,10 @@ def restore(value: Any, changes: Sequence[Change]) -> Any:
     at, latest = np.unique(np.concatenate([c.at for c in reversed(pending)]), return_index=True)
     values = np.concatenate([c.values for c in reversed(pending)])[latest]
     return _with_cells(value, at, values)
+
+
+def _axis_names(table: pd.DataFrame | pd.Series) -> list[Any]:
+    return [list(axis.names) for axis in table.axes]
 
 
 def _alike(old: pd.Series, new: pd.Series) -> bool:

@@ -3,6 +3,7 @@
 import dataclasses
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from html import escape
+from numbers import Integral
 from typing import Any, Self, overload
 
 import numpy as np
@@ -34,6 +35,8 @@ class History(Sequence[Network]):
         *,
         step_name: str = "step",
     ) -> None:
+        if isinstance(networks, Network):
+            raise InvalidInput("A history takes several networks: put this one in a list.")
         if isinstance(networks, Mapping):
             networks, steps = networks.values(), list(networks) if steps is None else steps
         store = _Store(networks)
@@ -68,6 +71,8 @@ class History(Sequence[Network]):
         if isinstance(position, slice):
             chosen = _Chosen(self._snapshot, positions[position])
             return self.lazy(chosen, self._steps[position], step_name=self._steps.name)
+        if not isinstance(position, Integral):
+            raise InvalidInput(f"A position is a whole number. Use history.at({position!r}).")
         if not -len(self) <= position < len(self):
             raise IndexError(
                 f"Position {position} is outside a history of {len(self):,} snapshots. "
@@ -90,7 +95,7 @@ class History(Sequence[Network]):
 
     def transform(self, change: Callable[..., Network], /, *args: Any, **options: Any) -> "History":
         """The history of `change(net, ...)` for each snapshot."""
-        changed = (change(net, *args, **options) for net in self)
+        changed = self._each(change, args, options)
         return History(changed, self._steps, step_name=self._steps.name)
 
     def map(self, measure: Callable[..., Any], /, *args: Any, **options: Any) -> pd.DataFrame:
@@ -99,10 +104,20 @@ class History(Sequence[Network]):
         A number or a dict gives a row a step; a Series or a frame by node, a row a step and node.
         """
         name = getattr(measure, "__name__", "value").replace("<lambda>", "value")
-        frames = [as_tidy_frame(measure(net, *args, **options), name) for net in self]
-        tidy = pd.concat(frames, ignore_index=True)
-        tidy.insert(0, self._steps.name, self._steps.repeat([len(frame) for frame in frames]))
+        frames = [as_tidy_frame(result, name) for result in self._each(measure, args, options)]
+        step = self._steps.name
+        tidy = pd.concat(frames, ignore_index=True).rename(columns={step: f"measure_{step}"})
+        tidy.insert(0, step, self._steps.repeat([len(frame) for frame in frames]))
         return tidy
+
+    def _each(self, work: Callable[..., Any], args: Any, options: Any) -> Iterator[Any]:
+        for step, net in self.items():
+            try:
+                result = work(net, *args, **options)
+            except Exception as error:
+                error.add_note(f"This happened at {self._steps.name} {step}.")
+                raise
+            yield result
 
     def turnover(self) -> pd.DataFrame:
         """Links kept, added and dropped since the step before, with nodes matched by label.

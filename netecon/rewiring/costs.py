@@ -9,6 +9,7 @@ import pandas as pd
 
 from netecon._parameters import Parameters, parameter
 from netecon.cascades.shock import Shock, as_shocks
+from netecon.errors import InvalidInput
 from netecon.networks import Network
 
 
@@ -74,7 +75,10 @@ def split_shocks(shock: Any) -> tuple[tuple[Shock, ...], tuple[CostChange, ...]]
         return as_shocks(shock), ()
     parts = list(shock)
     changes = tuple(part for part in parts if isinstance(part, CostChange))
-    return as_shocks([part for part in parts if not isinstance(part, CostChange)]), changes
+    rest = [part for part in parts if not isinstance(part, CostChange)]
+    if len({isinstance(part, Shock) for part in rest}) > 1:
+        raise InvalidInput("The list of shocks mixes Shock objects and labels: use Shock(label).")
+    return as_shocks(rest), changes
 
 
 def wedge_of(change: CostChange, net: Network, final_buyers: pd.Index) -> Wedge:
