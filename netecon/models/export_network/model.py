@@ -72,15 +72,20 @@ class ExportNetwork(ExportParameters):
         self,
         size: float = 0.2,
         *,
-        centrality: str = "out_degree",
+        centrality: str = "out_strength",
         rng: Rng = None,
         tol: float | None = None,
         max_iter: int = 100,
     ) -> SpreadShock:
         """Add `size` to the spread of the most central country, and instead to a random other's.
 
-        `centrality` is any name that `netecon.centrality.measure` takes. The thesis does not give
-        its size; 0.2 was fitted to the fall in GDP that its table 3.3 implies.
+        `centrality` is any name that `netecon.centrality.measure` takes. It is measured on the
+        quantities traded, so the default is the thesis's out-degree with weights. The thesis does
+        not give the size; 0.2 was fitted to the fall in GDP that its table 3.3 implies.
+
+        >>> found = ExportNetwork(n_countries=5, n_firms=200).spread_shock(rng=1)
+        >>> bool(found.to_frame().loc["gdp", "hub_all"] < 0)
+        True
         """
         check_number("size", size, above=0, at_most=1)
         check_choice("centrality", centrality, MEASURES)
@@ -122,7 +127,7 @@ class ExportNetwork(ExportParameters):
             options = scenario._table("spread_shock")
             for key in options:
                 check_choice("key in [spread_shock]", key, ["size", "centrality", "average"])
-            average = options.pop("average", "simple")
+            average = options.pop("average", "weighted")
             return model.spread_shock(**options, rng=rng, **limits).to_frame(average=average)
         shocks = scenario._shocks()
         if "steps" in settings:

@@ -34,11 +34,11 @@ class SpreadShock:
     after_hub: ExportEquilibrium
     after_control: ExportEquilibrium
 
-    def to_frame(self, *, average: str = "simple") -> pd.DataFrame:
+    def to_frame(self, *, average: str = "weighted") -> pd.DataFrame:
         """Table 3.3: percentage changes, over all countries and over the rest without the one hit.
 
-        `average` is "simple", the mean of countries' changes, or "weighted" by their levels,
-        which is the change in the world's total.
+        `average` is "weighted" by countries' levels, which gives the change in their total, or
+        the "simple" mean of their changes.
         """
         check_choice("average", average, ["simple", "weighted"])
         columns = {}
@@ -65,14 +65,14 @@ class SpreadShock:
     def __repr__(self) -> str:
         gdp = self.to_frame().loc["gdp"]
         return (
-            f"SpreadShock of {self.size:g}: mean GDP {gdp['hub_all']:+.2f}% for the hub "
+            f"SpreadShock of {self.size:g}: world GDP {gdp['hub_all']:+.2f}% for the hub "
             f"{self.hub}, {gdp['control_all']:+.2f}% for {self.control}"
         )
 
 
 def find_hub(baseline: ExportEquilibrium, name: str) -> str:
     """The most central country; of equals, the one that exports the greatest quantity."""
-    scores = centrality.measure(baseline.network, name)
+    scores = centrality.measure(baseline.quantities, name)
     leading = np.isclose(scores, scores.max(), rtol=1e-9, atol=0)
     return baseline.quantities.exports[leading].idxmax()
 

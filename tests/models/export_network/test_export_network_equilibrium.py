@@ -113,7 +113,7 @@ def test_a_path_holds_the_equilibrium_of_the_shocks_in_force(solved):
 @pytest.mark.parametrize("name", ["out_degree", "in_strength", "betweenness"])
 def test_the_hub_is_the_most_central_country(name):
     found = SMALL.spread_shock(centrality=name, rng=1)
-    scores = ne.centrality.measure(found.baseline.network, name)
+    scores = ne.centrality.measure(found.baseline.quantities, name)
     assert scores[found.hub] == scores.max() and found.hub != found.control
     for target, after in ((found.hub, found.after_hub), (found.control, found.after_control)):
         rise = after.to_frame()["spread"] - found.baseline.to_frame()["spread"]
@@ -123,10 +123,9 @@ def test_the_hub_is_the_most_central_country(name):
 def test_averages_are_means_of_countries_or_changes_in_totals(crisis):
     before, after = (side.to_frame()["gdp"] for side in (crisis.baseline, crisis.after_hub))
     changes = 100 * (after / before - 1)
-    assert crisis.to_frame().loc["gdp", ["hub_all", "hub_rest"]].tolist() == pytest.approx(
-        [changes.mean(), changes.drop(crisis.hub).mean()]
-    )
-    total = crisis.to_frame(average="weighted").loc["gdp", "hub_all"]
+    simple = crisis.to_frame(average="simple").loc["gdp", ["hub_all", "hub_rest"]]
+    assert simple.tolist() == pytest.approx([changes.mean(), changes.drop(crisis.hub).mean()])
+    total = crisis.to_frame().loc["gdp", "hub_all"]
     assert total == pytest.approx(100 * (after.sum() / before.sum() - 1)) and total < 0
 
 
