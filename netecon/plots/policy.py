@@ -63,14 +63,14 @@ def welfare_bars(welfare: pd.DataFrame, top: int, ax: Axes | None) -> Axes:
     """Bars of welfare ratios, with a row a region and a column an outcome."""
     count = welfare.shape[1]
     ax, shown = _ranked_axes(welfare.iloc[:, -1].dropna(), top, ax, 0.16 + 0.06 * count)
-    change, places = 100 * (welfare.loc[shown] - 1), np.arange(len(shown))
+    change, places = 100 * (welfare.loc[shown] - 1).round(12), np.arange(len(shown))
     if count == 1:
         size = change.iloc[:, 0]
         bars = ax.barh(places, size, 0.7, color=np.where(size < 0, style.VERMILION, style.BLUE))
         decimals = int(np.clip(2 - np.floor(np.log10(max(size.abs().max(), 1e-3))), 0, 4))
         words = [f"{value:+z.{decimals}f}".replace("-", "−") for value in size]
         ax.bar_label(bars, words, padding=3, fontsize=8, color=style.INK)
-        ax.margins(x=0.12)
+        ax.margins(x=0.2)
     else:
         for number, (name, size) in enumerate(change.items()):
             shift = 0.8 * ((number + 0.5) / count - 0.5)

@@ -69,37 +69,37 @@ def test_the_slowest_mode_agrees_with_the_whole_jacobian(model, policy):
     assert stability.slowest_mode_seen(trail) == pytest.approx(exact, abs=0.03)
 
 
-def test_a_large_policy_ends_where_small_steps_lead(oecd):
-    model, policy = (
-        RegionalPolicy(oecd, scale_elasticity=0.15),
-        Subsidy(0.2, region="KOR", sector="C"),
-    )
-    state = system_of(model).baseline()
-    for share in np.linspace(0, 1, 21):
-        system = system_of(model, policy, share=share)
-        state = fixed_point(system.step, state, what="It", tol=1e-8, memory=20).value
-    assert_allclose(np.log(model.solve(policy).to_frame()["wage"]), state[:20], atol=1e-6)
+@pytest.fixture(scope="module")
+def tipping(world):
+    """A world with several equilibria once trade is cheap."""
 
-
-def test_a_policy_past_a_tipping_point_raises_though_a_distant_equilibrium_exists(world):
     def roundabout(tables):
         for region in "ABCD":
             tables.flows.loc[f"{region}_mill", f"{region}_mill"] = 60
 
-    model = RegionalPolicy(world(1, edit=roundabout), scale_elasticity=0.2, max_gain=0.95)
+    return RegionalPolicy(world(1, edit=roundabout), scale_elasticity=0.2, max_gain=0.95)
+
+
+def test_of_two_equilibria_the_baselines_own_is_returned(tipping):
+    policy = TradeCost(-0.25)
+
+    def plain_iteration(shares):
+        state = system_of(tipping).baseline()
+        for share in shares:
+            system = system_of(tipping, policy, share=share)
+            tol = 1e-7 if share == 1 else 1e-3
+            state = fixed_point(system.step, state, what="It", tol=tol, memory=0).value
+        return system.split(state)[2].ravel()
+
+    ours = np.log(tipping.solve(policy).nodes["output"])
+    assert_allclose(ours, plain_iteration(np.linspace(0, 1, 17)), atol=1e-4)
+    assert np.abs(ours - plain_iteration([1])).max() > 1
+
+
+def test_a_policy_past_a_tipping_point_raises_and_names_the_cells(tipping):
     with pytest.raises(NotConverged, match=r"ends at about 85\.\d%.*run away in") as refused:
-        model.solve(TradeCost(-0.3))
+        tipping.solve(TradeCost(-0.3))
     assert "C_mill" in refused.value.labels
-
-    def settle(share, start):
-        step = system_of(model, TradeCost(-0.3), share=share).step
-        return fixed_point(step, start, what="It", tol=1e-6, memory=0, max_iter=20_000).value
-
-    start = system_of(model).baseline()
-    earlier = settle(0.82, start)
-    before = settle(0.84, earlier)
-    beyond = settle(0.87, before)
-    assert np.abs(beyond - before).max() > 4 * np.abs(before - earlier).max()
 
 
 def test_a_ruined_region_is_named(world):
@@ -136,7 +136,7 @@ def test_large_policies_solve_on_the_bundled_table(oecd, policy):
 
 
 # The benchmark runs six policies on all fifteen years.
-@pytest.mark.parametrize("year", [1995, 2002, 2008])
+@pytest.mark.parametrize("year", [1995, 2008])
 def test_the_papers_trade_policy_solves_on_wiod(real_data, year):
     model = RegionalPolicy(ne.read(real_data(f"wiod2013/wiot_{year}.csv.gz")), union="EU")
     goods = [f"c{number}" for number in range(3, 17)]
