@@ -85,7 +85,7 @@ def contribution_dots(members: pd.DataFrame, ax: Axes | None) -> Axes:
     points = 100 * np.column_stack([members["contribution_change"], members["welfare"] - 1])
     ax.axhline(0, color=style.GREY, linewidth=0.8)
     ax.axvline(0, color=style.GREY, linewidth=0.8)
-    ax.scatter(*points.T, s=22, color=style.BLUE, zorder=3)
+    ax.scatter(points[:, 0], points[:, 1], s=22, color=style.BLUE, zorder=3)
     ax.margins(0.1)
     spread = (points - np.median(points, axis=0)) / [np.ptp(ax.get_xlim()), np.ptp(ax.get_ylim())]
     # A name goes to the right of its dot, where no other dot is in the way.

@@ -42,7 +42,7 @@ def study(*, data: str | os.PathLike[str], rng: Rng, **execution: Unpack[Executi
     io: Any = formats.read(data, kind="input-output")
     goods = WIOD_MANUFACTURES if "c3" in io.sectors else "C*"
     barrier = TradeCost(0.1, origin="outside", destination="union", sector=goods)
-    at_home = {"region": "union", "sector": goods}
+    at_home: dict[str, Any] = {"region": "union", "sector": goods}
     with warnings.catch_warnings():
         # The repairs are listed once, in the notes.
         warnings.simplefilter("ignore", DataWarning)
@@ -54,7 +54,8 @@ def study(*, data: str | os.PathLike[str], rng: Rng, **execution: Unpack[Executi
             "industrial, 10% of cost": (INDUSTRIAL, model, Subsidy(0.1, **at_home)),
             "public": (PUBLIC, model, PublicSpending(0.1, **at_home)),
         }
-        comparisons, regions = [], {}
+        comparisons: list[Comparison] = []
+        regions: dict[tuple[str, str], pd.DataFrame] = {}
         for name, (published, calibrated, policy) in experiments.items():
             outcomes = calibrated.solve_variants(policy)
             comparisons += _compared(name, published, outcomes)

@@ -19,5 +19,5 @@ def figures(replication: Replication) -> dict[str, Figure]:
         ax.axvline(0, color=style.INK, linewidth=0.8)
         ax.grid(False, axis="y")
         style.label(ax, str(country), "Effect of NAFTA's tariff cuts, %")
-    figure.legend([bars, dots], ["Ours", "Published"], loc="outside right upper", frameon=False)
+    figure.legend([bars[0], dots], ["Ours", "Published"], loc="outside right upper", frameon=False)
     return {"effects": figure}
