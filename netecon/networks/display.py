@@ -1,7 +1,8 @@
 """How a network shows itself in a terminal and in a notebook."""
 
+from collections.abc import Iterable
 from html import escape
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -44,3 +45,17 @@ def as_html(net: "Network") -> str:
         for name, fact in _facts(net).items()
     )
     return f"<div><strong>{escape(_title(net))}</strong><table>{rows}</table></div>"
+
+
+def readable_names(net: "Network", labels: Iterable[Any]) -> list[str]:
+    """Nodes as a reader knows them: by `name`, as "CHN Mining", or else by their label."""
+    nodes = net.nodes.loc[list(labels)]
+    names = nodes.index.astype(str).to_series(index=nodes.index)
+    if "name" in nodes:
+        names = nodes["name"].astype("str").fillna(names)
+    elif "sector_name" in nodes and net.kind == "input-output":
+        sector = nodes["sector_name"].astype("str")
+        names = (
+            nodes["region"].astype("str") + " " + sector if "region" in nodes else sector
+        ).fillna(names)
+    return names.tolist()

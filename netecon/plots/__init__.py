@@ -1,5 +1,38 @@
 """Figures in one colour-blind-safe style. Each function takes and returns an `Axes`."""
 
+from netecon.plots.distributions import ccdf, rank_size
+from netecon.plots.histories import link_survival, ranks
+from netecon.plots.input_output import (
+    exposure_matrix,
+    growth_components,
+    hidden_exposure,
+    key_sectors,
+)
+from netecon.plots.networks import animate, backbone
+from netecon.plots.policy import net_contributions, welfare_split, winners_and_losers
+from netecon.plots.replication import replication_figures
+from netecon.plots.shocks import attack_curves, cascade_rounds, hardest_hit, hub_losses, hub_paths
 from netecon.plots.style import save
 
-__all__ = ["save"]
+__all__ = [
+    "animate",
+    "attack_curves",
+    "backbone",
+    "cascade_rounds",
+    "ccdf",
+    "exposure_matrix",
+    "growth_components",
+    "hardest_hit",
+    "hidden_exposure",
+    "hub_losses",
+    "hub_paths",
+    "key_sectors",
+    "link_survival",
+    "net_contributions",
+    "rank_size",
+    "ranks",
+    "replication_figures",
+    "save",
+    "welfare_split",
+    "winners_and_losers",
+]

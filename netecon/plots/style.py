@@ -6,6 +6,7 @@ from typing import Any
 
 import matplotlib as mpl
 import numpy as np
+from matplotlib.animation import Animation
 from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
@@ -59,7 +60,7 @@ def label(ax: Axes, title: str = "", x: str = "", y: str = "") -> Axes:
 
 def literal(text: Any, most: int | None = None) -> str:
     """A user's text, cut to `most` characters, in which matplotlib will see no formula."""
-    text = str(text)
+    text = "".join(c if c.isprintable() or c == "\n" else " " for c in str(text))
     if most is not None and len(text) > most:
         text = text[: most - 1].rstrip() + "…"
     return text.replace("$", r"\$")
@@ -83,8 +84,18 @@ def short_numbers() -> FuncFormatter:
     return FuncFormatter(lambda value, _: short_number(value))
 
 
-def save(figure: Figure | Axes, path: str | os.PathLike[str], *, dpi: int = 200) -> None:
-    """Write a figure, or the figure of an `Axes`, as PNG, SVG or PDF, whole or not at all."""
+def save(
+    figure: Figure | Axes | Animation, path: str | os.PathLike[str], *, dpi: int = 200
+) -> None:
+    """Write a figure or an `Axes` as PNG, SVG or PDF, or an animation as GIF or HTML."""
+    if isinstance(figure, Animation):
+        ending = check_choice("animation format", Path(path).suffix.lower(), [".gif", ".html"])
+        with atomic_path(path) as scratch:
+            if ending == ".gif":
+                figure.save(scratch, writer="pillow", dpi=dpi // 2)
+            else:
+                scratch.write_text(figure.to_jshtml(), encoding="utf-8")
+        return
     ending = check_choice("picture format", Path(path).suffix.lower(), [".png", ".svg", ".pdf"])
     whole: Any = figure.get_figure(root=True) if isinstance(figure, Axes) else figure
     undated = {".svg": {"Date": None}, ".pdf": {"CreationDate": None}}.get(ending)

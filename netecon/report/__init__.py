@@ -1,1 +1,5 @@
-"""One page of statistics about a network."""
+"""One self-contained page of statistics on a network."""
+
+from netecon.report.document import Report, make_report
+
+__all__ = ["Report", "make_report"]

@@ -19,16 +19,17 @@ def disparity(net: Network) -> pd.DataFrame:
     It is the chance of so large a share if a node split its flow at random, for the seller or the
     buyer, whichever is smaller. A node's only link does not stand out from its side.
     """
-    return Network(links_of(net), net.labels).edges().assign(p_value=_p_values(net))
+    return Network(links_of(net), net.labels).edges().assign(p_value=p_values(net))
 
 
 def backbone(net: Kind, *, significance: float = 0.05) -> Kind:
     """The links with a `disparity` p-value below `significance`. The rest go outside."""
     check_number("significance", significance, above=0, at_most=1)
-    return net._with_flows(keep_links(links_of(net), _p_values(net) < significance))
+    return net._with_flows(keep_links(links_of(net), p_values(net) < significance))
 
 
-def _p_values(net: Network) -> np.ndarray:
+def p_values(net: Network) -> np.ndarray:
+    """The p-values of `disparity`, in the order of the links."""
     links = links_of(net)
     sides = [
         (1 - links.data / np.bincount(ends, links.data)[ends]) ** (np.bincount(ends)[ends] - 1)

@@ -1,0 +1,120 @@
+"""`make_report` and `Report`."""
+
+import os
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import partial
+from html import escape
+from typing import Any
+
+from netecon import __version__
+from netecon._atomic import atomic_path
+from netecon._parameters import check_number
+from netecon._plain import plain
+from netecon._streams import Rng, child_seeds
+from netecon.errors import NeteconError
+from netecon.networks import History, Network, Run
+from netecon.networks.network import check_network
+from netecon.report import economy, hubs, records, shape, shocks
+from netecon.report.parts import Section, Subject
+
+_SECTIONS: dict[str, tuple[str, Callable[[Subject], Section]]] = {
+    "hubs": ("Top hubs", hubs.hubs_section),
+    "backbone": ("Backbone", shape.backbone_section),
+    "shocks": ("Shocks to hubs", shocks.shocks_section),
+    "key_sectors": ("Key sectors", economy.key_sectors_section),
+    "exposure": ("Hidden exposure", economy.exposure_section),
+    "distributions": ("Distributions", hubs.distributions_section),
+    "ordering": ("Ordering", shape.ordering_section),
+    "structure": ("Structure", shape.structure_section),
+    "audit": ("Audit of the data", records.audit_section),
+}
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Report:
+    """The statistics of a network, as a page or as plain numbers."""
+
+    _subject: Subject
+    _sections: Mapping[str, tuple[str, Section]]
+
+    @property
+    def name(self) -> str | None:
+        """The network's name."""
+        return self._subject.net.name
+
+    @property
+    def findings(self) -> list[str]:
+        """The headline findings, in plain words."""
+        return [line for _, section in self._sections.values() for line in section.findings]
+
+    def to_dict(self) -> dict[str, Any]:
+        """Every number of the page, in plain values: the document of `netecon report --json`.
+
+        A section that does not apply has only `not_applicable`, with the reason.
+        """
+        net = self._subject.net
+        about = {
+            "kind": net.kind,
+            "nodes": net.n_nodes,
+            "links": net.n_links,
+            "total_flow": net.total_weight,
+        }
+        about |= {"unit": net.unit, "citation": net.citation, "synthetic": net.synthetic}
+        sections = {
+            key: {"not_applicable": section.not_applicable}
+            if section.not_applicable
+            else section.numbers | {"notes": section.notes}
+            for key, (_, section) in self._sections.items()
+        }
+        return plain(
+            {"version": __version__, "network": about, "findings": self.findings, **sections}
+        )
+
+    def to_html(self, *, title: str | None = None) -> str:
+        """One page that needs no other file and no connection."""
+        from netecon.report.rendering import render
+
+        return render(self._subject, self._sections, self.findings, title or self.name)
+
+    def save(self, path: str | os.PathLike[str], *, title: str | None = None) -> None:
+        """Write the page, whole or not at all."""
+        with atomic_path(path) as scratch:
+            scratch.write_text(self.to_html(title=title), encoding="utf-8", errors="replace")
+
+    def __repr__(self) -> str:
+        return "\n".join(
+            [f"Report on {self.name or 'a network'}", *(f"- {f}" for f in self.findings)]
+        )
+
+    def _repr_html_(self) -> str:
+        return f'<iframe srcdoc="{escape(self.to_html())}" width="100%" height="700" style="border:0"></iframe>'
+
+
+def make_report(net: Network | History | Run, *, hubs: int = 5, rng: Rng = 0) -> Report:
+    """Measure a network, and shock its `hubs` largest nodes. The seed is fixed by default.
+
+    Of a history or a run, the last snapshot is measured, and a section shows the changes.
+    """
+    history = net.history if isinstance(net, Run) else net
+    last = history[-1] if isinstance(history, History) else history
+    check_network(last, "A report")
+    check_number("hubs", hubs, whole=True, at_least=1)
+    subject = Subject(
+        last, hubs, rng if isinstance(rng, int) and rng >= 0 else child_seeds(rng, 1)[0]
+    )
+    makers = dict(_SECTIONS)
+    if isinstance(history, History) and len(history) > 1:
+        makers = {
+            "history": ("Through time", partial(records.history_section, history=history))
+        } | makers
+    return Report(
+        subject, {key: (title, _made(make, subject)) for key, (title, make) in makers.items()}
+    )
+
+
+def _made(make: Callable[[Subject], Section], subject: Subject) -> Section:
+    try:
+        return make(subject)
+    except NeteconError as error:
+        return Section(not_applicable=str(error))

@@ -1,0 +1,79 @@
+"""Sections on the data itself: its course through time, and its audit."""
+
+from typing import Any
+
+import pandas as pd
+
+from netecon import structure
+from netecon.networks import History, Network
+from netecon.networks.audit import note
+from netecon.report.parts import Picture, Section, Subject, Table
+from netecon.report.wording import count, number, percent
+
+MOST_STEPS = 40
+
+
+def history_section(subject: Subject, history: History) -> Section:
+    """Size and turnover of links from step to step."""
+    stride = -(-len(history) // MOST_STEPS)
+    history = history[(len(history) - 1) % stride :: stride]
+    step, steps = str(history.steps.name), history.steps
+
+    def size(net: Network) -> dict[str, float]:
+        return {
+            "nodes": net.n_nodes,
+            "links": net.n_links,
+            "total_flow": net.total_weight,
+            "density": structure.density(net),
+        }
+
+    table = history.map(size).set_index(step).join(history.turnover()[["survival", "turnover"]])
+    columns: Any = {
+        "step": (step.capitalize(), str),
+        "nodes": ("Nodes", count),
+        "links": ("Links", count),
+        "total_flow": (subject.heading("Total flow"), number),
+        "density": ("Density", percent),
+        "survival": ("Links kept", percent),
+    }
+    first, last = table["total_flow"].iloc[[0, -1]]
+    return Section(
+        findings=[
+            f"From {step} {steps[0]} to {steps[-1]}, the total flow went from {number(first)} to "
+            f"{subject.amount(last)}. On average, {percent(table['survival'].mean())} of links lasted from one snapshot to the next."
+        ],
+        text=[f"All other sections describe the last {step}, {steps[-1]}."],
+        pictures=[
+            Picture(
+                "The ranks of the leading nodes", lambda ax, plots: plots.ranks(history, ax=ax)
+            ),
+            Picture(
+                "Survival of the first links", lambda ax, plots: plots.link_survival(history, ax=ax)
+            ),
+        ],
+        tables=[Table("", table.assign(step=steps), columns, "total_flow")],
+        notes=[f"One snapshot in {stride} is shown."] * (stride > 1),
+        numbers={"steps": table},
+    )
+
+
+def audit_section(subject: Subject) -> Section:
+    """What was odd about the data, and what was repaired."""
+    net = subject.net
+    rows = [("repaired" if f.repaired else "noted", str(f)) for f in net.audit]
+    links = net.adjacency
+    idle = net.labels[(abs(links).sum(axis=0) + abs(links).sum(axis=1)) == 0]
+    if len(idle) and not any(finding.code == "empty-nodes" for finding in net.audit):
+        rows.append(("noted", str(note("empty-nodes", f"{len(idle):,} nodes have no link.", idle))))
+    repairs = sum(finding.repaired for finding in net.audit)
+    columns: Any = {"action": ("", str), "finding": ("Finding", str)}
+    table = pd.DataFrame(rows, columns=list(columns))
+    return Section(
+        findings=[
+            f"The data needed {count(repairs)} repair{'s' * (repairs > 1)} on reading; see the audit."
+        ]
+        * bool(repairs),
+        text=[] if rows else ["Nothing odd was found, and nothing was changed."],
+        tables=[Table("", table, columns)] * bool(rows),
+        numbers={"entries": table},
+    )

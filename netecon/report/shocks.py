@@ -1,0 +1,111 @@
+"""The section on shocks to hubs."""
+
+from typing import Any
+
+import pandas as pd
+
+from netecon.errors import NotDefined
+from netecon.experiments import HubShock, hub_shock
+from netecon.report.parts import Picture, Section, Subject, Table
+from netecon.report.wording import NOTHING, number, percent
+
+
+def shocks_section(subject: Subject) -> Section:
+    """Hubs against controls, on fixed and on rewiring links, and whom each hub hits."""
+    net = subject.net
+    if net.n_nodes < 3 or net.flows(self_loops=False).nnz == 0:
+        raise NotDefined("Comparing hubs with other nodes needs at least three nodes, and links.")
+    hubs = max(1, min(subject.hubs, net.n_nodes // 3))
+    result = hub_shock(net, hubs, subject.seed, workers=1, progress=False)
+    table, settings = result.to_frame(), result.settings
+    names = {
+        target: subject.names([target])[0]
+        if members == (target,)
+        else f"All {len(members)} together"
+        for target, members in result.members.items()
+    }
+    shown = table.assign(
+        name=table["target"].map(names),
+        interval=[
+            _interval(*row) for row in table[["amplification_low", "amplification_high"]].to_numpy()
+        ],
+    )
+    columns: Any = {
+        "name": ("Hub", str),
+        "links": ("Links", str),
+        "direct": ("Direct loss", percent),
+        "loss": ("Total loss", percent),
+        "random_loss": ("Random nodes", percent),
+        "matched_loss": ("Others of equal size", percent),
+        "amplification": ("Hub over equal size", number),
+        "interval": (f"{settings['level']:.0%} range", str),
+    }
+    height = 1.9 + 0.42 * len(names)
+    return Section(
+        findings=_findings(result, names),
+        text=[
+            f"Each hub fails for {settings['duration']} steps, and the loss spreads along the links. It is set "
+            "beside the loss when as many random nodes fail, and when other nodes of the same total size do; "
+            f"only the second tells position from size. Losses are shares of all {result.quantity}. This is a "
+            "stress test under stated rules, not a forecast."
+        ],
+        pictures=[
+            Picture(
+                "The loss from each hub and from its controls",
+                lambda ax, plots: plots.hub_losses(result, ax=ax),
+                (6.2, height),
+            ),
+            Picture(
+                "Loss and recovery through time",
+                lambda ax, plots: plots.hub_paths(result, ax=ax),
+                (5.0, height),
+            ),
+        ],
+        tables=[Table("Mean loss while the shock lasts", shown, columns, "loss")],
+        choices={
+            name: _victims(subject, result, target) for target, name in _distinct(names).items()
+        },
+        notes=list(result.notes),
+        numbers={name: part for name, part in result.to_dict().items() if name != "notes"}
+        | {"hardest_hit": result.hardest_hit()},
+    )
+
+
+def _distinct(names: dict[Any, str]) -> dict[Any, str]:
+    repeated = pd.Series(list(names.values())).duplicated(keep=False)
+    return {
+        target: f"{name} ({target})" if twice else name
+        for (target, name), twice in zip(names.items(), repeated, strict=True)
+    }
+
+
+def _interval(low: float, high: float) -> str:
+    return NOTHING if pd.isna(low) else f"{number(low)} to {number(high)}"
+
+
+def _findings(result: HubShock, names: dict[Any, str]) -> list[str]:
+    table = result.to_frame().set_index(["links", "target"])
+    target = result.targets[0]
+    fixed = table.loc["fixed", target]
+    first = f"If {names[target]} fails, {percent(fixed['loss'])} of all {result.quantity} is lost"
+    if pd.notna(fixed["random_loss"]):
+        first += f", against {percent(fixed['random_loss'])} for a typical random node"
+    if pd.notna(fixed["matched_loss"]):
+        first += f" and {percent(fixed['matched_loss'])} for others of the same total size"
+    findings = [f"{first}."]
+    if ("rewiring", target) in table.index:
+        rewired = table.loc["rewiring", target]
+        findings[0] += f" If partners can rewire, the loss is {percent(rewired['loss'])}."
+    return findings
+
+
+def _victims(subject: Subject, result: HubShock, target: Any) -> Table:
+    rows = result.hardest_hit(target)
+    labels = rows.iloc[:, 2]
+    rows = rows.assign(name=subject.names(labels))
+    columns: Any = {"name": ("Node", str), "loss": (f"Own {result.quantity} lost", percent)}
+    if (target, "rewiring") in result.losses:
+        rows["rewired"] = result.losses[target, "rewiring"].loc[labels].to_numpy()
+        columns["rewired"] = ("After rewiring", percent)
+    columns["contribution"] = (f"As a share of all {result.quantity}", percent)
+    return Table("", rows, columns, "loss")

@@ -1,0 +1,78 @@
+"""Numbers and nouns for plain sentences."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Words:
+    """What a kind of network calls its nodes, its flows and their two ends."""
+
+    network: str
+    nodes: str
+    sales: str
+    purchases: str
+    sellers: str
+    buyers: str
+
+
+WORDS = {
+    "network": Words("Network", "nodes", "outflows", "inflows", "sources", "targets"),
+    "credit": Words("Credit network", "nodes", "claims", "debts", "lenders", "borrowers"),
+    "production": Words(
+        "Production network", "firms", "sales to firms", "purchases", "suppliers", "customers"
+    ),
+    "trade": Words("Trade network", "countries", "exports", "imports", "exporters", "importers"),
+    "input-output": Words(
+        "Input-output table",
+        "industries",
+        "intermediate sales",
+        "purchases",
+        "suppliers",
+        "customers",
+    ),
+}
+NOTHING = "–"
+
+
+def number(value: float) -> str:
+    """Three significant digits, or every digit of a larger number."""
+    if not math.isfinite(value):
+        return NOTHING
+    if 0 < abs(value) < 1e-6 or abs(value) >= 1e18:
+        return f"{value:.1e}".replace("-", "−")
+    digits = 0 if value == 0 else max(0, 2 - math.floor(math.log10(abs(float(f"{value:.3g}")))))
+    return f"{value + 0.0:,.{digits}f}".replace("-", "−")
+
+
+def amount(value: float) -> str:
+    """As `number`, but a whole one has no decimals."""
+    return count(value) if float(value).is_integer() and abs(value) < 1e18 else number(value)
+
+
+def count(value: float) -> str:
+    """A whole number."""
+    return f"{value:,.0f}".replace("-", "−") if math.isfinite(value) else NOTHING
+
+
+def percent(share: float) -> str:
+    """A share in per cent."""
+    if not math.isfinite(share):
+        return NOTHING
+    if 1e-12 < abs(share) < 1e-6:
+        return "<0.0001%"
+    digits = (
+        1
+        if abs(share) >= 0.01 or abs(share) <= 1e-12
+        else 1 - math.floor(math.log10(abs(100 * share)))
+    )
+    return f"{round(100 * share, digits) + 0.0:,.{digits}f}%".replace("-", "−")
+
+
+def listed(names: Sequence[str]) -> str:
+    """Names as "a, b and c", with semicolons if they have commas of their own."""
+    names = [name if len(name) <= 60 else f"{name[:59]}…" for name in names]
+    comma = "; " if any("," in name or " and " in name for name in names) else ", "
+    last = "; and " if comma == "; " else " and "
+    return last.join(filter(None, [comma.join(names[:-1]), *names[-1:]]))
