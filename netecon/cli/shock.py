@@ -30,7 +30,7 @@ def shock(
     source: Source,
     hubs: Annotated[int, Option(min=1, help="How many hubs to shock.")] = 5,
     by: Annotated[str | None, Option(metavar="RANKING", help=BY)] = None,
-    target: Annotated[
+    hub: Annotated[
         list[str] | None, Option(metavar="LABEL", help="Shock this node or group; repeatable.")
     ] = None,
     group: Annotated[
@@ -79,7 +79,7 @@ def shock(
         cascade["essential"] = _spelled("sector", essential, net.column("sector", "--essential"))
     result = hub_shock(
         net,
-        _spelled(group or "label", target, names) if target else hubs,
+        _spelled(group or "label", hub, names) if hub else hubs,
         seed,
         by=by,
         group=group,
