@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Iterator
+from functools import partial
 from typing import Unpack
 
 import pandas as pd
@@ -16,7 +17,7 @@ from netecon.experiments.verdicts import Comparison, Criterion
 from netecon.models.financial_accelerator import FinancialAccelerator
 
 DRAWN = ("output_scale", "output_elasticity", "lowest_price")
-RELATIVE_SD, HIGHEST_ELASTICITY = 0.05, 0.99
+SD, HIGHEST_ELASTICITY = 0.05, 0.99
 # The two halves of each parameter's range, in the order of the paper's columns.
 HALVES = (
     {"φ ≤ 2": "output_scale <= 2", "φ > 2": "output_scale > 2"},
@@ -24,9 +25,12 @@ HALVES = (
     {"u_min > 0.5": "lowest_price > 0.5", "u_min ≤ 0.5": "lowest_price <= 0.5"},
 )
 WITHIN_ERROR = Criterion("within 2 se", lambda paper, ours, se: abs(ours - paper) <= 2 * se)
-NOTES = (
+RELATIVE = (
     "Nothing was fitted to these tables. Each run draws φ, β and u_min from normal laws around "
-    "the baseline, with an sd of 5% of the mean and β at most 0.99.",
+    "the baseline, with an sd of 5% of the mean and β at most 0.99. For another reading of that "
+    "sd, see the study financial-accelerator-absolute-sd."
+)
+METHOD = (
     "The spread is the standard error of the difference between two such means, from our sd and "
     "number of runs. The same model would miss about 1 row in 20 by chance, and rows share runs.",
     "Table 8's robust kurtosis of growth for β > 0.9, u_min > 0.5 repeats its neighbour and "
@@ -36,19 +40,32 @@ NOTES = (
 
 def study(*, rng: Rng, runs: int = 300, **execution: Unpack[Execution]) -> Replication:
     """`runs` runs, each with its own parameters, averaged within the paper's groups."""
-    results = ensemble(_one_run, runs, rng=rng, **execution)
-    comparisons = [
-        _compare(group, name, published, results.query(condition)[name])
-        for group, condition, column in _columns()
-        for name, published in column.items()
-    ]
+    rows, tables = compare_draws(runs, rng, absolute=False, **execution)
     name, source = "financial-accelerator-random-parameters", f"{paper.SOURCE}, tables 4 to 8"
-    return Replication(name, source, comparisons, NOTES, {"runs": results})
+    return Replication(name, source, rows, [RELATIVE, *METHOD], tables)
 
 
-def _one_run(rng: Rng) -> dict[str, float]:
+def compare_draws(
+    runs: int, rng: Rng, *, absolute: bool, **execution: Unpack[Execution]
+) -> tuple[list[Comparison], dict[str, pd.DataFrame]]:
+    """The tables beside our runs. The `absolute` sd was inferred from them, so it is fitted."""
+    results = ensemble(partial(_one_run, absolute), runs, rng=rng, **execution)
+    rows = []
+    for group, condition, column in _columns():
+        covered = results.query(condition)
+        for name, published in column.items():
+            words, ours = str(name).replace("_", " "), covered[name].mean()
+            error = math.sqrt(2) * covered[name].sem()
+            rows.append(Comparison(group, words, published, ours, WITHIN_ERROR, error, absolute))
+    return rows, {"runs": results}
+
+
+def _one_run(absolute: bool, rng: Rng) -> dict[str, float]:
     random, baseline = generator(rng), FinancialAccelerator()
-    drawn = {name: getattr(baseline, name) * random.normal(1, RELATIVE_SD) for name in DRAWN}
+    means = {name: getattr(baseline, name) for name in DRAWN}
+    drawn = {
+        name: random.normal(mean, SD if absolute else SD * mean) for name, mean in means.items()
+    }
     drawn["output_elasticity"] = min(drawn["output_elasticity"], HIGHEST_ELASTICITY)
     return drawn | baseline.statistics(baseline.replace(**drawn).run(rng=random)).to_dict()
 
@@ -65,8 +82,3 @@ def _columns() -> Iterator[tuple[str, str, pd.Series]]:
     printed = pd.concat([pd.DataFrame(table) for table in tables])
     for (group, condition), (_, column) in zip(groups, printed.iterrows(), strict=True):
         yield f"table {group}", condition, column
-
-
-def _compare(group: str, name: str, published: float, values: pd.Series) -> Comparison:
-    error = math.sqrt(2) * values.sem()
-    return Comparison(group, name.replace("_", " "), published, values.mean(), WITHIN_ERROR, error)

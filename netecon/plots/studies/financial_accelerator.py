@@ -38,6 +38,7 @@ def _distributions(series: pd.DataFrame, agents: pd.DataFrame) -> Figure:
     for role in ("downstream", "upstream"):
         _tail(sizes, chosen.loc[chosen["role"] == role, "net_worth"], role.capitalize())
     sizes.set_xscale("log")
+    sizes.set_xlim(left=0.05)
     sizes.xaxis.set_major_formatter(style.short_numbers())
     style.label(sizes, "Firm size (figure 2)", "Net worth", "Share with at least as much")
 

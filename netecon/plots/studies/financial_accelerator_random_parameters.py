@@ -1,5 +1,7 @@
 """Tables 4 to 8 of Delli Gatti et al. (2010), each printed value against ours."""
 
+import textwrap
+
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
@@ -26,7 +28,7 @@ def figures(replication: Replication) -> dict[str, Figure]:
             )
             ax.scatter(shown["published"], shown["ours"], 18, colour, marker=marker)
         ax.xaxis.set_major_locator(MaxNLocator(3))
-        ax.set_title(str(name).capitalize(), loc="left", fontsize=9.5)
+        ax.set_title(textwrap.fill(str(name).capitalize(), 24), loc="left", fontsize=9.5)
     figure.supxlabel("Published", fontsize=10)
     figure.supylabel("Ours, ± 2 standard errors", fontsize=10)
     points = axes[0].collections[1::2]

@@ -58,6 +58,18 @@ def test_random_parameters_are_grouped_as_in_tables_4_to_8(monkeypatch):
     assert row["ours"] == pytest.approx(cell["bad_debt_median"].mean())
 
 
+def test_the_absolute_sd_rescales_the_same_draws_and_is_marked_as_fitted(monkeypatch):
+    monkeypatch.setattr(random_parameters, "FinancialAccelerator", Brief)
+    relative, absolute = (
+        ne.experiments.replicate(f"financial-accelerator-{study}", runs=2, workers=1)
+        for study in ("random-parameters", "absolute-sd")
+    )
+    for name, mean in {"output_scale": 2, "lowest_price": 0.5}.items():
+        gaps = [result.tables["runs"][name] - mean for result in (relative, absolute)]
+        assert (gaps[0] / gaps[1]).tolist() == pytest.approx([mean, mean])
+    assert absolute.to_frame()["fitted"].all()
+
+
 def test_the_printed_halves_enclose_the_printed_whole():
     whole, *halves = pd.DataFrame(paper.TABLES_4_TO_6).to_numpy()
     for one, other in zip(halves[::2], halves[1::2], strict=True):
@@ -66,6 +78,8 @@ def test_the_printed_halves_enclose_the_printed_whole():
 
 def test_sensitivity_finds_the_strong_trends(monkeypatch):
     monkeypatch.setattr(sensitivity, "FinancialAccelerator", Brief)
+    for name in sensitivity.GRIDS.keys() - {"output_scale", "lowest_price"}:
+        monkeypatch.setitem(sensitivity.GRIDS, name, sensitivity.GRIDS[name][:2])
     _, rows = replicate("financial-accelerator-sensitivity", runs=1, figures=6)
     assert rows.at[("output_scale", "bank default rate rises"), "verdict"] == "match"
     assert rows.at[("lowest_price", "default rate falls"), "verdict"] == "match"
