@@ -8,11 +8,21 @@ from netecon.plots.input_output import (
     hidden_exposure,
     key_sectors,
 )
+from netecon.plots.leakage import leakage_surface
 from netecon.plots.networks import animate, backbone
 from netecon.plots.policy import net_contributions, welfare_split, winners_and_losers
 from netecon.plots.replication import replication_figures
 from netecon.plots.shocks import attack_curves, cascade_rounds, hardest_hit, hub_losses, hub_paths
 from netecon.plots.style import save
+from netecon.plots.trade import (
+    coefficient_heatmap,
+    correlation_trends,
+    quantile_effects,
+    trade_leaders,
+    trade_shock,
+    trade_shock_panels,
+    yearly_coefficients,
+)
 
 __all__ = [
     "animate",
@@ -20,6 +30,8 @@ __all__ = [
     "backbone",
     "cascade_rounds",
     "ccdf",
+    "coefficient_heatmap",
+    "correlation_trends",
     "exposure_matrix",
     "growth_components",
     "hardest_hit",
@@ -27,12 +39,18 @@ __all__ = [
     "hub_losses",
     "hub_paths",
     "key_sectors",
+    "leakage_surface",
     "link_survival",
     "net_contributions",
+    "quantile_effects",
     "rank_size",
     "ranks",
     "replication_figures",
     "save",
+    "trade_leaders",
+    "trade_shock",
+    "trade_shock_panels",
     "welfare_split",
     "winners_and_losers",
+    "yearly_coefficients",
 ]

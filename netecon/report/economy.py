@@ -17,8 +17,9 @@ TOP = 12
 def _economy(subject: Subject) -> Economy:
     if not isinstance(subject.net, InputOutputNetwork | ProductionNetwork):
         raise NotDefined(
-            f"This needs each node's output and final demand, which a {subject.words.network.lower()} "
-            "does not have. It applies to input-output tables, and to firms with their revenue."
+            "This needs each node's output and final demand, which a "
+            f"{subject.words.network.lower()} does not have. It applies to input-output tables, "
+            "and to firms with their revenue."
         )
     return subject.net
 
@@ -53,9 +54,10 @@ def key_sectors_section(subject: Subject) -> Section:
     return Section(
         findings=[finding],
         text=[
-            f"{count(len(key))} of the {count(len(table))} {subject.words.nodes} with output are key: they pull on "
-            "their suppliers (the Leontief inverse) and push on their customers (the Ghosh inverse) more "
-            "than the mean. Upstreamness is the mean number of stages to final use."
+            f"{count(len(key))} of the {count(len(table))} {subject.words.nodes} with output are "
+            "key: they pull on their suppliers (the Leontief inverse) and push on their "
+            "customers (the Ghosh inverse) more than the mean. Upstreamness is the mean number "
+            "of stages to final use."
         ],
         pictures=[
             Picture(
@@ -106,11 +108,12 @@ def exposure_section(subject: Subject) -> Section:
     rows = min(20, len(table) or net.nodes.get("sector", net.labels).nunique())
     return Section(
         findings=[
-            f"{percent(1 - direct / total)} of the {what} is hidden: it comes through suppliers' suppliers."
+            f"{percent(1 - direct / total)} of the {what} is hidden: it comes through suppliers' "
+            "suppliers."
         ],
         text=[
-            f"At face value, counting direct suppliers only, exposure is {percent(direct)} of output on "
-            f"average. Through all tiers of the supply chain it is {percent(total)}."
+            f"At face value, counting direct suppliers only, exposure is {percent(direct)} of "
+            f"output on average. Through all tiers of the supply chain it is {percent(total)}."
         ],
         pictures=[
             Picture(

@@ -32,14 +32,14 @@ def hubs_section(subject: Subject) -> Section:
     few = top.head(max(1, min(3, net.n_nodes // 3)))
     verb = "account" if len(few) > 1 else "accounts"
     section.findings = [
-        f"{listed(list(few['name']))} {verb} for {percent(few['share'].sum())} of all {words.sales}: "
-        f"{subject.amount(few['out_strength'].sum())}."
+        f"{listed(list(few['name']))} {verb} for {percent(few['share'].sum())} of all "
+        f"{words.sales}: {subject.amount(few['out_strength'].sum())}."
     ]
     half = int(np.searchsorted(np.sort(table["share"])[::-1].cumsum(), 0.5 - 1e-12)) + 1
     section.text = [
-        f"Half of all {words.sales} come from {count(half)} of the {count(net.n_nodes)} {words.nodes}. "
-        f"PageRank and eigenvector centrality count indirect links too: a node ranks high if it "
-        f"serves {words.buyers} that rank high."
+        f"Half of all {words.sales} come from {count(half)} of the {count(net.n_nodes)} "
+        f"{words.nodes}. PageRank and eigenvector centrality count indirect links too: a node "
+        f"ranks high if it serves {words.buyers} that rank high."
     ]
     columns = {
         "name": ("Node", str),
@@ -111,7 +111,8 @@ def distributions_section(subject: Subject) -> Section:
             else ""
         )
         section.findings = [
-            f"The largest node's {words.sales} are {number(sales['largest'] / sales['median'])} times the median node's{tail}."
+            f"The largest node's {words.sales} are {number(sales['largest'] / sales['median'])} "
+            f"times the median node's{tail}."
         ]
 
     def draw(what: str, ax: Any, plots: Any) -> None:
@@ -142,7 +143,8 @@ def distributions_section(subject: Subject) -> Section:
         Table("Power laws, fitted by maximum likelihood", found.fillna({"verdict": "–"}), columns)
     ]
     section.notes.append(
-        f"A power law is rejected where fewer than 10% of {TEST_RUNS} samples from the fitted law fit as badly. Networks of over {count(MOST_FOR_A_TEST)} nodes are not tested."
+        f"A power law is rejected where fewer than 10% of {TEST_RUNS} samples from the fitted law "
+        f"fit as badly. Networks of over {count(MOST_FOR_A_TEST)} nodes are not tested."
     )
     section.numbers = {"fits": found.drop(columns="name")}
     return section

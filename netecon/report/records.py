@@ -40,7 +40,8 @@ def history_section(subject: Subject, history: History) -> Section:
     return Section(
         findings=[
             f"From {step} {steps[0]} to {steps[-1]}, the total flow went from {number(first)} to "
-            f"{subject.amount(last)}. On average, {percent(table['survival'].mean())} of links lasted from one snapshot to the next."
+            f"{subject.amount(last)}. On average, {percent(table['survival'].mean())} of links "
+            "lasted from one snapshot to the next."
         ],
         text=[f"All other sections describe the last {step}, {steps[-1]}."],
         pictures=[
@@ -70,7 +71,8 @@ def audit_section(subject: Subject) -> Section:
     table = pd.DataFrame(rows, columns=list(columns))
     return Section(
         findings=[
-            f"The data needed {count(repairs)} repair{'s' * (repairs > 1)} on reading; see the audit."
+            f"The data needed {count(repairs)} repair{'s' * (repairs > 1)} on reading; see the "
+            "audit."
         ]
         * bool(repairs),
         text=[] if rows else ["Nothing odd was found, and nothing was changed."],

@@ -72,7 +72,8 @@ def structure_section(subject: Subject) -> Section:
     )
     if paths["standard_error"]:
         section.notes.append(
-            f"The mean path length is from a sample of nodes, with a standard error of {number(paths['standard_error'])}."
+            "The mean path length is from a sample of nodes, with a standard error of "
+            f"{number(paths['standard_error'])}."
         )
     found |= {"mean_path_length": paths["mean"], "deepest_core": structure.core_numbers(net).max()}
     found["trophic_coherence"] = section.attempt(
@@ -92,7 +93,8 @@ def structure_section(subject: Subject) -> Section:
         0,
         f"{percent(found['density'])} of all possible links exist. The core, in which every node "
         f"reaches every other, holds {count(places['core'])} of the {count(net.n_nodes)} "
-        f"{subject.words.nodes}; {count(places['in'])} only feed it, and {count(places['out'])} only draw on it.",
+        f"{subject.words.nodes}; {count(places['in'])} only feed it, and {count(places['out'])} "
+        "only draw on it.",
     )
     rows = [
         (name, show(found[key]), meaning)
@@ -100,7 +102,7 @@ def structure_section(subject: Subject) -> Section:
         if found.get(key) is not None
     ]
     columns = {name: (name.capitalize(), str) for name in ("measure", "value", "meaning")}
-    section.tables = [Table("", pd.DataFrame(rows, columns=list(columns)), columns)]  # type: ignore[arg-type]
+    section.tables = [Table((""), pd.DataFrame(rows, columns=list(columns)), columns)]  # type: ignore[arg-type]
     return section
 
 
@@ -120,8 +122,9 @@ def _surprise(subject: Subject, section: Section) -> pd.DataFrame | None:
     )
     if table is not None:
         verdicts = [
-            f"{name} would be {percent(row['null_mean'])} against the observed {percent(row['observed'])}"
-            f" ({'a clear difference' if row['p_value'] <= 0.0501 else 'within chance'})"
+            f"{name} would be {percent(row['null_mean'])} against the observed "
+            f"{percent(row['observed'])} "
+            f"({'a clear difference' if row['p_value'] <= 0.0501 else 'within chance'})"
             for name, row in table.iterrows()
         ]
         section.text.append(
@@ -151,9 +154,10 @@ def backbone_section(subject: Subject) -> Section:
     }
     return Section(
         text=[
-            f"{count(len(kept))} links ({percent(numbers['share_of_links'])}) stand out among a node's "
-            f"{subject.words.sales} or {subject.words.purchases} by the disparity filter at 5%, and carry "
-            f"{percent(numbers['share_of_value'])} of the flow between nodes. The drawing shows the heaviest."
+            f"{count(len(kept))} links ({percent(numbers['share_of_links'])}) stand out among a "
+            f"node's {subject.words.sales} or {subject.words.purchases} by the disparity filter "
+            f"at 5%, and carry {percent(numbers['share_of_value'])} of the flow between nodes. "
+            "The drawing shows the heaviest."
         ],
         pictures=[
             Picture(
@@ -162,7 +166,7 @@ def backbone_section(subject: Subject) -> Section:
                 (9.6, 6.2),
             )
         ],
-        tables=[Table("The heaviest links between different nodes", shown, columns, "weight")],  # type: ignore[arg-type]
+        tables=[Table("The heaviest links between different nodes", shown, columns, ("weight"))],  # type: ignore[arg-type]
         numbers=numbers | {"heaviest": heaviest.reset_index(drop=True)},
     )
 
@@ -177,18 +181,23 @@ def ordering_section(subject: Subject) -> Section:
     ends = min(3, len(major) // 2)
     first, last = major[:ends], major[-ends:]
     finding = (
-        f"The flows run one way: the {subject.words.nodes} can be ordered so that no link points back."
+        f"The flows run one way: the {subject.words.nodes} can be ordered so that no link points "
+        "back."
         if order.n_violations == 0
-        else f"The {subject.words.nodes} can be ordered so that only {percent(order.share_of_value)} of the flow between them runs backwards."
+        else (
+            f"The {subject.words.nodes} can be ordered so that only "
+            f"{percent(order.share_of_value)} of the flow between them runs backwards."
+        )
     )
     return Section(
         findings=[finding.replace("only ", "") if order.share_of_value > 0.25 else finding],
         text=[
             f"In the best order found, from {subject.words.sellers} to {subject.words.buyers}, "
-            f"{count(order.n_violations)} links ({percent(order.share_of_links)}) point backwards, and carry "
-            f"{percent(order.share_of_value)} of the value. A random order would give 50%.",
-            f"Among the largest {subject.words.nodes}, {listed(subject.names(first))} come first, and "
-            f"{listed(subject.names(last))} last.",
+            f"{count(order.n_violations)} links ({percent(order.share_of_links)}) point "
+            f"backwards, and carry {percent(order.share_of_value)} of the value. A random order "
+            "would give 50%.",
+            f"Among the largest {subject.words.nodes}, {listed(subject.names(first))} come first, "
+            f"and {listed(subject.names(last))} last.",
         ],
         numbers={
             "violating_links": order.n_violations,

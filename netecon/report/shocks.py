@@ -44,10 +44,11 @@ def shocks_section(subject: Subject) -> Section:
     return Section(
         findings=_findings(result, names),
         text=[
-            f"Each hub fails for {settings['duration']} steps, and the loss spreads along the links. It is set "
-            "beside the loss when as many random nodes fail, and when other nodes of the same total size do; "
-            f"only the second tells position from size. Losses are shares of all {result.quantity}. This is a "
-            "stress test under stated rules, not a forecast."
+            f"Each hub fails for {settings['duration']} steps, and the loss spreads along the "
+            "links. It is set beside the loss when as many random nodes fail, and when other "
+            "nodes of the same total size do; only the second tells position from size. Losses "
+            f"are shares of all {result.quantity}. This is a stress test under stated rules, not "
+            "a forecast."
         ],
         pictures=[
             Picture(
