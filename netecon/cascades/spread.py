@@ -12,7 +12,7 @@ from typing import Any, ClassVar
 import numpy as np
 from scipy import sparse
 
-from netecon.cascades.sweeps import LEAST_TOL, Channel, swept_totals
+from netecon.cascades.sweeps import LEAST_TOL, Channel, swept_losses, swept_totals
 from netecon.solvers.fixed_point import check_limits, not_converged
 from netecon.solvers.scaling import ratio
 
@@ -99,7 +99,7 @@ class Spread(ABC):
     ) -> np.ndarray:
         """The weighted share lost under each of many shocks, given as rows."""
         check_limits(tol, max_iter)
-        if tol >= LEAST_TOL and self.n_links * shocks.shape[0] > WORTH_COMPILED and self.channels:
+        if self._is_swept(shocks, tol):
             return swept_totals(self.channels, self.weights, shocks, tol, max_iter)
         width = int(np.clip(BLOCK_CELLS // len(self.size), 1, 256))
         totals = np.empty(shocks.shape[0])
@@ -108,6 +108,16 @@ class Spread(ABC):
             outcome = self.solve(block, tol=tol, max_iter=max_iter)
             totals[first : first + width] = self.weights @ outcome.losses
         return totals
+
+    def node_losses(self, shocks: sparse.csr_array, *, tol: float, max_iter: int) -> np.ndarray:
+        """Each node's (row) loss under each of up to `LANES` shocks, given as rows."""
+        if self._is_swept(shocks, tol):
+            return swept_losses(self.channels, self.weights, shocks, tol, max_iter).astype(float)
+        return self.solve(shocks.T.toarray(order="C"), tol=tol, max_iter=max_iter).losses
+
+    def _is_swept(self, shocks: sparse.csr_array, tol: float) -> bool:
+        is_long = self.n_links * shocks.shape[0] > WORTH_COMPILED
+        return tol >= LEAST_TOL and is_long and bool(self.channels)
 
 
 def for_products(matrix: Any, shocks: int) -> Any:

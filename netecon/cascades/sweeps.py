@@ -85,14 +85,27 @@ def swept_totals(
     """The weighted loss under each shock (row), to a relative error of about `tol`."""
 
     def totals(first: int) -> np.ndarray:
-        some, sizes = shocks[first : first + LANES].tocoo(), block(len(weights))
-        sizes[some.col, some.row] = some.data
-        worst = _settle(channels[0], weights, sizes, tol, max_iter)
-        for channel in channels[1:]:
-            np.maximum(worst, _settle(channel, weights, sizes, tol, max_iter), out=worst)
-        return np.einsum("i,ik->k", weights, worst)[: some.shape[0]]
+        some = shocks[first : first + LANES]
+        lost = swept_losses(channels, weights, some, tol, max_iter)
+        return np.einsum("i,ik->k", weights, lost)
 
     return np.concatenate(in_threads(totals, range(0, shocks.shape[0], LANES)))
+
+
+def swept_losses(
+    channels: tuple[Channel, ...],
+    weights: np.ndarray,
+    shocks: sparse.csr_array,
+    tol: float,
+    max_iter: int,
+) -> np.ndarray:
+    """Each node's (row) loss under each of up to `LANES` shocks."""
+    hits, sizes = shocks.tocoo(), block(len(weights))
+    sizes[hits.col, hits.row] = hits.data
+    worst = _settle(channels[0], weights, sizes, tol, max_iter)
+    for channel in channels[1:]:
+        np.maximum(worst, _settle(channel, weights, sizes, tol, max_iter), out=worst)
+    return worst[:, : shocks.shape[0]]
 
 
 def _settle(

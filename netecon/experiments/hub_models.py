@@ -20,7 +20,7 @@ from netecon.networks import CreditNetwork, Network
 from netecon.solvers.scaling import ratio
 
 LINKS = "model"
-RESAMPLES = 2_000
+RUNS, RESAMPLES = 10, 2_000
 
 
 def shock_model(
@@ -31,7 +31,7 @@ def shock_model(
     if steps < 2:
         raise InvalidInput("A model needs at least 2 steps: one to find the hubs, one to hit them.")
     timing = design.timing(steps, start=steps // 2 + 1, duration=10)
-    *seeds, resampling = child_seeds(design.seed, (runs or 10) + 1)
+    *seeds, resampling = child_seeds(design.seed, (runs or RUNS) + 1)
     work = partial(_one_seed, model, design, timing)
     found = pd.concat(run_tasks(work, seeds, "Model runs", **execution), keys=range(len(seeds)))
     found = found.rename_axis(["run", None]).reset_index("run")
@@ -77,7 +77,7 @@ def shock_model(
         {},
         "output",
         settings | {"controls": _control_count(design)},
-        tuple(_notes(table, design)),
+        tuple(_notes(table, design, len(seeds))),
     )
 
 
@@ -170,7 +170,9 @@ def _compared(
     return found
 
 
-def _notes(table: pd.DataFrame, design: Design) -> Iterator[str]:
+def _notes(table: pd.DataFrame, design: Design, runs: int) -> Iterator[str]:
+    if runs < RUNS:
+        yield f"Intervals rest on {runs} runs only, so they tend to be too narrow."
     if design.choice.is_ranked:
         yield "Hubs are ranked anew in each run, at the step before the shock."
     if any((table[loss].notna() & table[stem].isna()).any() for loss, stem in CONTROLS.values()):

@@ -25,8 +25,9 @@ from netecon.networks import CreditNetwork, Network
 from netecon.rewiring import default_rule, loss_paths
 from netecon.solvers.scaling import ratio
 
-# Beyond this many links, hubs are solved to the controls' tolerance.
-LARGE = 1_000_000
+# Beyond this many links, cascades stop at the second of each pair of tolerances.
+LARGE = 250_000
+HUB_TOL, REWIRING_TOL = (1e-9, LEAST_TOL), (1e-6, 1e-4)
 # The cascades that rewiring can follow, and the options that it can pass on to them.
 UNDER_REWIRING = {"supply": {"essential", "replaceable"}, "debtrank": {"form", "recovery"}}
 
@@ -78,7 +79,7 @@ def shock_network(
 ) -> HubShock:
     """Run the experiment. `rule` is a rule, True for the kind's own, or False for none."""
     options = options_for_ranking(net, design.cascade)
-    limits = {"tol": LEAST_TOL if net.n_links > LARGE else 1e-9, "max_iter": MAX_ITER}
+    limits = {"tol": HUB_TOL[net.n_links > LARGE], "max_iter": MAX_ITER}
     limits |= {name: options.pop(name) for name in limits if name in options}
     spread = spread_of(net, options.pop("method", None), **options)
     exposure = np.maximum(spread.exposure, 0)
@@ -95,7 +96,7 @@ def shock_network(
     findings = _Findings(design, plan.timing, spread)
     _on_fixed_links(findings, targets, controls, scales, limits, execution)
     if rule is not None:
-        loosely = limits | {"tol": design.cascade.get("tol", LEAST_TOL)}
+        loosely = limits | {"tol": design.cascade.get("tol", REWIRING_TOL[net.n_links > LARGE])}
         evolve = partial(loss_paths, net, rule, rng=design.seed, **options, **loosely)
         _on_rewiring_links(findings, net, evolve, plan, targets, controls, scales, execution)
 
@@ -213,9 +214,9 @@ def _on_fixed_links(
     hits = design.size * _rows_of(targets, len(spread.size))
     steps = np.arange(findings.timing.steps + 1)
     in_force = (steps >= 1) & (steps <= findings.timing.last)
-    for first in range(0, len(targets), 8):
-        outcome = spread.solve(hits[first : first + 8].T.toarray(order="C"), **limits)
-        for target, losses in zip(targets[first:], outcome.losses.T, strict=False):
+    for first in range(0, len(targets), LANES):
+        lost = spread.node_losses(hits[first : first + LANES], **limits)
+        for target, losses in zip(targets[first:], lost.T, strict=False):
             findings.add(target, "fixed", in_force * (spread.weights @ losses), losses, next(drawn))
 
 

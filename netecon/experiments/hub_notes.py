@@ -40,7 +40,7 @@ def on_results(table: pd.DataFrame, spread: Spread, plan: Plan) -> Iterator[str]
     rewired = table[table["links"] == "rewiring"]
     if (rewired["indirect"] < 0).any():
         yield "Under rewiring the loss can be below the direct one, as rivals win the hub's orders."
-    if len(rewired) and np.allclose(rewired["loss"], fixed["loss"][: len(rewired)], 1e-4, 0):
+    if len(rewired) and np.allclose(rewired["loss"], fixed["loss"][: len(rewired)], 1e-3, 0):
         yield "Rewiring makes no difference to the hubs' losses here."
 
 
