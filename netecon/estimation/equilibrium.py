@@ -169,10 +169,11 @@ class _Economy:
         """The flows, and each country's prices and welfare."""
         active = self.output > 0
         w = np.where(active, np.exp(log_w), 1.0)
-        shares, spending, access = self.trade(w)
-        flows = shares * spending
-        gap = np.abs(ratio(flows.sum(axis=1), self.output * w, 1.0) - 1)
-        if (stuck := active & ((spending <= 0) | (access <= 0) | (gap > 1e-3))).any():
+        with np.errstate(all="ignore"):
+            shares, spending, access = self.trade(w)
+            flows = shares * spending
+            clears = np.abs(flows.sum(axis=1) / (self.output * w) - 1) <= 1e-3
+        if (stuck := active & ~(clears & (spending > 0) & (access > 0))).any():
             raise NotDefined(
                 f"No prices clear the markets of {name_some(net.labels[stuck])}: the trade that "
                 "is left cannot carry their deficits or surpluses.",

@@ -55,8 +55,8 @@ def numbers(frame: pd.DataFrame, column: Hashable) -> np.ndarray:
     """A column as floats, with NaN where it is missing; text and infinities are refused."""
     require_columns(frame, column, what="The table")
     given = frame[column]
-    values = pd.to_numeric(given, errors="coerce").to_numpy(float, na_value=np.nan)
-    bad = ~np.isfinite(values) & given.notna().to_numpy()
+    values = pd.Series(pd.to_numeric(given.array, errors="coerce")).to_numpy(float, na_value=np.nan)
+    bad = ~np.isfinite(values) & pd.notna(given.array)
     if bad.any():
         raise InvalidInput(
             f"The column {column!r} must hold finite numbers, but has "

@@ -100,7 +100,7 @@ def test_lags_go_by_the_year_whatever_the_order_and_gaps(panel):
     holed = panel.drop(index=5).sample(frac=1, random_state=1)
     fit = estimation.fit_panel(holed, "y", ["lag(eps, 2)", "log(gdp)"])
     formula = "y ~ earlier + np.log(gdp) + C(country) + C(year)"
-    expected = smf.ols(formula, panel.drop(index=[5, 7])).fit()
+    expected = smf.ols(formula, panel.drop(index=[5, 7]).dropna()).fit()
     np.testing.assert_allclose(fit.coefficients, expected.params[-2:], rtol=1e-6)
     assert fit.n_observations == expected.nobs == 70
 
@@ -121,8 +121,13 @@ def test_quantile_fits_are_at_least_as_good_as_those_of_statsmodels(panel):
         theirs = smf.quantreg("y ~ earlier + np.log(gdp) + C(country)", rows).fit(quantile)
         residuals = rows["y"].to_numpy() - np.array([ours.fitted.dropna(), theirs.fittedvalues])
         losses = (residuals * (quantile - (residuals < 0))).sum(axis=1)
-        assert losses[0] <= losses[1] + 1e-9
-        np.testing.assert_allclose(ours.coefficients, theirs.params[-2:], atol=2e-3)
+        # statsmodels only approaches the minimum.
+        assert losses[1] * (1 - 1e-3) < losses[0] <= losses[1] + 1e-9
+        rest = rows["y"] - rows.assign(gdp=np.log(rows["gdp"]))[["earlier", "gdp"]].dot(
+            ours.coefficients.to_numpy()
+        )
+        effects = rest - residuals[0]
+        assert effects.groupby(rows["country"]).std().max() < 1e-6
     again = estimation.fit_quantiles(panel.iloc[::-1], "y", ["lag(eps, 2)", "log(gdp)"], **options)
     pd.testing.assert_frame_equal(again.to_frame(), fit.to_frame(), rtol=1e-5)
 

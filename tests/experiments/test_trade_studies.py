@@ -39,6 +39,42 @@ def test_wiod_keeps_its_output_under_a_scenario(real_data):
     np.testing.assert_allclose(table.output[output.index], output, rtol=1e-7)
 
 
+def test_the_synthetic_world_needs_no_data(monkeypatch):
+    small = trade_shocks.synthetic_world(20, 2, 0, rng=1)
+    monkeypatch.setattr(trade_shocks, "synthetic_world", lambda *_: small)
+    result = ne.experiments.replicate("trade-shocks")
+    planted = result.to_frame().dropna(subset="published")
+    np.testing.assert_allclose(planted["ours"], planted["published"], atol=1e-6)
+    assert (len(planted), len(result.tables)) == (20, 5)
+
+
+def test_the_panel_study_finds_a_planted_distance_effect(tmp_path):
+    rng, names = np.random.default_rng(1), ["CHN", "USA", *"ABCDEF"]
+    pairs = pd.MultiIndex.from_product([names, names], names=["iso_o", "iso_d"]).to_frame()
+    pairs["dist"] = rng.uniform(1, 9, 64)
+    pairs[["contig", "comlang_off"]] = rng.integers(2, size=(64, 2))
+    years = pd.DataFrame({"year": [*range(2000, 2005), 2019]})
+    flows = years.merge(pairs, how="cross").rename(
+        columns={"iso_o": "exporter", "iso_d": "importer"}
+    )
+    flows["value_kusd"] = rng.lognormal(0, 0.01, len(flows)) * 1e6 / flows["dist"]
+    facts = years.merge(pd.DataFrame({"country": names}), how="cross")
+    facts[["eps", "Value"]] = rng.uniform(1, 5, (len(facts), 2))
+    for stem, rows in {
+        # Only a change in its markets moves a country's mean distance.
+        "flows": flows.query("exporter != importer").sample(frac=0.97, random_state=1),
+        "dist_cepii": pairs,
+        "worldbank_gdp": facts.rename(columns={"country": "Country Code", "year": "Year"}),
+        "oecd_eps_1990_2015": facts,
+        "oecd_eps_2010_2020": facts,
+    }.items():
+        rows.to_csv(tmp_path / f"{stem}.csv", index=False)
+    result = ne.experiments.replicate("trade-panel", data=tmp_path, runs=2)
+    distance = result.to_frame().query("statistic == 'log(dist)'")
+    np.testing.assert_allclose(distance["ours"], [-1, -1], atol=0.1)
+    assert len(replication_figures(result)) == 5
+
+
 @pytest.mark.parametrize("study", ["gravity", "trade-shocks", "trade-panel"])
 def test_a_folder_without_the_data_is_named(command, tmp_path, study):
     code, _, error = command("replicate", study, "--data", tmp_path)

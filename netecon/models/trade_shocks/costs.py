@@ -59,7 +59,8 @@ class TradeCosts:
 
     def values(self, tables: Mapping[Any, np.ndarray], terms: Sequence[Any]) -> np.ndarray:
         """The terms' values: term × exporter × importer."""
-        rows = pd.DataFrame({name: table.ravel() for name, table in tables.items()}, self._pairs)
+        read = {name: tables[name].ravel() for term in terms for name in columns_read(tables, term)}
+        rows = pd.DataFrame(read, self._pairs)
         n = len(self.countries)
         return np.reshape([evaluate(rows, term) for term in terms], (len(terms), n, n))
 

@@ -18,6 +18,7 @@ from netecon.errors import (
     name_some,
 )
 from netecon.estimation.sample import as_list
+from netecon.estimation.terms import columns_read
 from netecon.estimation.two_way import TableFit, fit_table, rebalance
 from netecon.models.trade_shocks.costs import TradeCosts
 from netecon.models.trade_shocks.result import TradeShockResult
@@ -185,9 +186,11 @@ class TradeShocks:
                 changed[piece.column] = np.where(
                     pairs, piece.applied(table, self._costs, year), table
                 )
-        old, new = (self._costs.values(tables, self._terms) for tables in (observed, changed))
-        effects = np.zeros(old.shape[1:])
-        for term, beta, before, after in zip(self._terms, betas, old, new, strict=True):
+        effects = np.zeros((len(self._groups),) * 2)
+        for term, beta in zip(self._terms, betas, strict=True):
+            if all(changed[name] is observed[name] for name in columns_read(observed, term)):
+                continue
+            before, after = (self._costs.values(costs, [term])[0] for costs in (observed, changed))
             if (unknown := np.isnan(before) != np.isnan(after)).any():
                 raise self._unknown(term, year, unknown)
             if (change := np.nan_to_num(after - before)).any():
