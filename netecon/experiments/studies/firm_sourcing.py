@@ -28,6 +28,10 @@ from netecon.networks.links import row_of_each_link
 SOURCE = "Tintelnot, Kikkawa, Mogstad and Dhyne (2017)"
 FIRMS_DRAWN = 5000
 CLOSE = within_percent(20)
+# A price index starts from 1, so 20% of its level would let no rise at all pass for one of 13%.
+CLOSE_RISE = Criterion(
+    "rise within 20%", lambda paper, ours, _: abs(ours - paper) <= 0.2 * (paper - 1)
+)
 # Where a median over 20 draws should fall: 99% bootstrap bands from a separate implementation.
 BANDS = {
     "suppliers_p50": between(27, 34),
@@ -57,7 +61,7 @@ OTHERS: list[tuple[str, str, str, float, Criterion]] = [
     ("table 15", "bounds_near", "bounds up to 15 apart, %", 0.91, CLOSE),
     ("table 15", "bounds_far", "bounds over 15 apart, %", 0.14, CLOSE),
     ("section 4.4", "links", "links, million", 3.70, between(3.5, 4.1)),
-    ("section 4.4", "endogenous_prices", "autarky price index, endogenous links", 1.80, CLOSE),
+    ("section 4.4", "endogenous_prices", "autarky price index, endogenous links", 1.80, CLOSE_RISE),
     ("section 4.4", "attenuation", "price rise, endogenous against fixed, %", -14.0, CLOSE),
     ("section 4.4", "attenuation", "the same, in sign", -14.0, SAME_SIGN),
     ("section 4.4", "link_growth", "change in links, %", 12.0, CLOSE),
@@ -75,7 +79,7 @@ def study(
     by_firm = ["run", "node", "fixed", "endogenous"]
     draws = rows.drop(columns=by_firm[1:]).groupby("run").first()
     table_4 = [
-        ("table 4", name, statistic_words(name), value, BANDS.get(name, CLOSE))
+        ("table 4", name, statistic_words(name), value, BANDS.get(name, closeness(name)))
         for name, value in published_moments()["model"].items()
     ]
     comparisons = [
@@ -88,6 +92,11 @@ def study(
     costs = rows.loc[rows["run"] == typical, by_firm[1:]].set_index("node")
     tables = {"draws": draws, "cost_changes": costs}
     return Replication("firm-sourcing", SOURCE, comparisons, _notes(draws, firms), tables)
+
+
+def closeness(name: str) -> Criterion:
+    """When two values of a statistic of table 4 agree."""
+    return CLOSE_RISE if name.startswith("autarky_prices") else CLOSE
 
 
 def statistic_words(name: str) -> str:
@@ -144,7 +153,7 @@ def _bounds(baseline: SourcingEquilibrium) -> dict[str, float]:
 def _notes(draws: pd.DataFrame, firms: int) -> list[str]:
     count, largest, prices = len(draws), draws["largest_firm"], draws["autarky_prices"]
     gaps = (
-        f"{(draws[column] > 1e-3).sum()} {words} (at most {100 * draws[column].max():.2g}%)"
+        f"{(draws[column] > 1e-3).sum()} of the {words} (at most {100 * draws[column].max():.2g}%)"
         for column, words in (("baseline_residual", "baselines"), ("autarky_residual", "autarkies"))
     )
     return [

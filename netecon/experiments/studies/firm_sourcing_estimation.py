@@ -5,7 +5,7 @@ from typing import Unpack
 from netecon._streams import Rng
 from netecon.experiments.execution import Execution
 from netecon.experiments.replication import Replication
-from netecon.experiments.studies.firm_sourcing import CLOSE, SOURCE, statistic_words
+from netecon.experiments.studies.firm_sourcing import SOURCE, closeness, statistic_words
 from netecon.experiments.verdicts import NOT_JUDGED, Comparison
 from netecon.models.firm_sourcing import FirmSourcing, published_moments
 
@@ -16,7 +16,7 @@ def study(*, firms: int = 100_000, rng: Rng = 0, **_: Unpack[Execution]) -> Repl
     estimate, published = start.estimate(rng=rng), published_moments()
     moments = published.assign(ours=estimate.moments["fitted"])
     comparisons = [
-        Comparison("table 4, data", statistic_words(name), data, ours, CLOSE, fitted=True)
+        Comparison("table 4, data", statistic_words(name), data, ours, closeness(name), fitted=True)
         for name, data, ours in moments[["data", "ours"]].itertuples()
     ]
     comparisons += [
@@ -24,8 +24,8 @@ def study(*, firms: int = 100_000, rng: Rng = 0, **_: Unpack[Execution]) -> Repl
         for name, ours in estimate.parameters.items()
     ]
     theirs = sum(
-        Comparison("", "", data, model, CLOSE).verdict == "match"
-        for data, model in published.to_numpy()
+        Comparison("", "", data, model, closeness(name)).verdict == "match"
+        for name, data, model in published.itertuples()
     )
     notes = [
         f"On one draw of {firms:,} firms the objective fell from {estimate.initial_objective:.3g}, "

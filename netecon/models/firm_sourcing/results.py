@@ -152,7 +152,7 @@ class SourcingEquilibrium(SourcingOutcome):
         """
         check_choice("kind of links", links, LINKS)
         if not isinstance(shocks, Mapping):
-            listed = shocks if isinstance(shocks, Iterable) else [shocks]
+            listed = shocks if pd.api.types.is_list_like(shocks) else [shocks]
             shocks = dict(enumerate([TradeShock(), *listed]))
         plan, rows = [_checked(shock) for shock in shocks.values()], []
 

@@ -35,6 +35,7 @@ def ratio_rows(ax: Axes, statistics: Sequence[str]) -> Axes:
     ax.xaxis.set_major_formatter(style.short_numbers())
     ax.xaxis.set_minor_formatter(NullFormatter())
     ax.axvline(1, color=style.INK, linewidth=0.8, zorder=1)
+    ax.legend(fontsize=9, framealpha=1)
     return ax
 
 
@@ -64,16 +65,20 @@ def _autarky(draws: pd.DataFrame, published: pd.Series) -> Figure:
     axes[0].axline((1, 1), slope=1, color=style.GREY, linewidth=0.8)
     axes[1].axhline(0, color=style.GREY, linewidth=0.8)
     for ax, (name, (paper, title, unit)) in zip(axes, panels.items(), strict=True):
-        ax.plot(draws["autarky_prices"], draws[name], "o", markersize=5, label="Our draws")
-        ax.plot(fixed, paper, "*", markersize=13, label="The paper")
+        ax.plot(draws["autarky_prices"], draws[name], "o", markersize=5)
+        ax.plot(fixed, paper, "*", markersize=13)
         style.label(ax, title, "Price index, fixed links", unit)
+    names = ["Our draws", "The paper"]
+    figure.legend(axes[0].lines[1:], names, loc="outside lower center", ncols=2, frameon=False)
     return figure
 
 
 def _cost_changes(costs: pd.DataFrame) -> Figure:
+    """Without the top and bottom 1% on each axis, as in the paper."""
+    costs = costs[["fixed"]].assign(ratio=costs["endogenous"] / costs["fixed"])
     inner = (costs >= costs.quantile(0.01)) & (costs <= costs.quantile(0.99))
     costs = costs[inner.all(axis="columns")]
-    ratio = costs["endogenous"] / costs["fixed"]
+    ratio = costs["ratio"]
     figure, (left, right) = style.panels(1, 2)
     left.hist(ratio, bins=50, density=True)
     left.axvline(1, color=style.INK, linewidth=0.8)
