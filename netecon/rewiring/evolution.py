@@ -74,7 +74,8 @@ def evolve(
     [0.0, 0.1, 0.0]
     """
     market, rule = _prepare(net, rule, tol, max_iter, options)
-    log, blank = Log(), {}
+    log = Log()
+    blank: dict[str, Any] = {}
     for step in _run(market, rule, steps, shock, rng, churn):
         columns = {name: pd.Series(values) for name, values in step.columns.items()}
         blank |= {name: values.dtype.type() for name, values in step.columns.items()}

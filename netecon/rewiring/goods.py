@@ -85,8 +85,10 @@ class GoodsMarket(Market):
     ) -> np.ndarray:
         if scale == 0:
             return start
-        limits = self.limits | {"tol": max(self.limits["tol"] * scale, 1e-15)}
-        return fixed_point(update, start, what="The cascade", memory=5, **limits).value
+        tol, max_iter = max(self.limits["tol"] * scale, 1e-15), self.limits["max_iter"]
+        return fixed_point(
+            update, start, what="The cascade", tol=tol, max_iter=max_iter, memory=5
+        ).value
 
     def prices(self, orders: sparse.csr_array, wedges: tuple[Wedge, ...]) -> Prices:
         """Producers pass on their inputs' prices by cost share (Magerman and Palazzolo, eq. 16)."""

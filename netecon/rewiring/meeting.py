@@ -74,7 +74,7 @@ class Meetings:
         return cls(links, sellers, buyers, *_meet(*rivals, sellers, keys, seeds[1:]))
 
 
-def _rivals(state: State) -> tuple[np.ndarray, ...]:
+def _rivals(state: State) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
     """The tables from which `_meet` draws sellers of a group, in proportion to step-0 sales."""
     group, sales = rival_groups(state.net), state.resting.sum(axis=1)
     members = np.lexsort((label_ranks(state.net), group))

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import sparse
 
 from netecon._compiled import kernel
-from netecon.networks.links import with_weights
+from netecon.networks.links import arrays_of, with_weights
 from netecon.rewiring.meeting import Meetings
 from netecon.rewiring.partners import switch_probability
 from netecon.rewiring.state import State
@@ -53,6 +53,38 @@ def place(
     ends = met.candidates[link, slot].astype(orders.indices.dtype), met.buyers[link]
     opened = sparse.csr_array((won[link, slot], ends), shape=orders.shape)
     return with_weights(orders, kept) + opened, won
+
+
+def favouring_newcomers(state: State, met: Meetings) -> np.ndarray:
+    """Offers that are all alike, but for the first rival with room that is new to the buyer.
+
+    A link that moves to a present partner merges, so that random moves would thin the network.
+    """
+    starts, buyers, amounts = arrays_of(state.orders)
+    fitting = state.room[met.candidates] >= amounts[met.links, None]
+    return _favour_newcomers(starts, buyers, met.buyers, met.candidates, fitting)
+
+
+@kernel
+def _favour_newcomers(
+    starts: np.ndarray,
+    customers: np.ndarray,
+    buyers: np.ndarray,
+    candidates: np.ndarray,
+    fitting: np.ndarray,
+) -> np.ndarray:
+    offers = np.ones(candidates.shape)
+    for link, buyer in enumerate(buyers):
+        for slot, rival in enumerate(candidates[link]):
+            if fitting[link, slot] and rival != buyer:
+                low, high = starts[rival], starts[rival + 1]
+                while low < high:
+                    middle = (low + high) // 2
+                    low, high = (middle + 1, high) if customers[middle] < buyer else (low, middle)
+                if low == starts[rival + 1] or customers[low] != buyer:
+                    offers[link, slot] = 0.5
+                    break
+    return offers
 
 
 @kernel

@@ -2,6 +2,7 @@
 
 import warnings
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -58,7 +59,8 @@ class Sourcing(BuiltInRule):
         self, state: State, resting: sparse.csr_array, current: np.ndarray, pull: np.ndarray
     ) -> np.ndarray | None:
         """Eq. 18 with two origins, home and abroad, whose shares are those of the buyer's total."""
-        imports, buyers = imports_of(state.net), resting.indices
+        imports, buyers = np.zeros(resting.shape[1]), resting.indices
+        imports[: state.net.n_nodes] = imports_of(state.net)
         if not imports.any():
             message = (
                 "Each product has one origin in this table, so nothing can rewire. Add the node "
@@ -67,7 +69,7 @@ class Sourcing(BuiltInRule):
             warnings.warn(message, NeteconWarning, stacklevel=2)
             return None
         bought = resting.sum(axis=0)
-        abroad = ratio(imports, imports + bought[: len(imports)])[buyers]
+        abroad = ratio(imports, imports + bought)[buyers]
         target = resting.data * ratio(pull, (1 - abroad) * pull + abroad, 1.0)
         gaps, counts = (state.activity > 0)[buyers] * (target - current), np.diff(resting.indptr)
         rise, cut = self.speed * np.maximum(gaps, 0), self.speed * np.maximum(-gaps, 0)
@@ -141,7 +143,7 @@ class Gravity(BuiltInRule):
         target = latent * pull * ratio(latent.sum(axis=0), (latent * pull).sum(axis=0))
         return np.where(target >= cutoff, target, 0) * (spending > 0), cutoff
 
-    def _expected(self, net: TradeNetwork) -> np.ndarray:
+    def _expected(self, net: Any) -> np.ndarray:
         """Each importer's purchases abroad, shared out by exporters' sales over distance."""
         flows = net.flows()
         pull = flows.sum(axis=1)[:, None] * (1 - np.eye(net.n_nodes))

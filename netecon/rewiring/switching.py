@@ -11,7 +11,7 @@ from netecon.networks import CreditNetwork
 from netecon.networks.network import check_network
 from netecon.rewiring.meeting import Meetings, groups_of, rival_groups
 from netecon.rewiring.partners import price_after_switching
-from netecon.rewiring.placing import place
+from netecon.rewiring.placing import favouring_newcomers, place
 from netecon.rewiring.state import BuiltInRule, State
 
 # A price gap below this is the cascade's own error, and no reason to move.
@@ -111,11 +111,11 @@ class RandomMatching(BuiltInRule):
 def rematch(
     state: State, rng: np.random.Generator, chance: np.ndarray, candidates: int
 ) -> sparse.csr_array:
-    """Move each link, with its buyer's `chance`, to the first random rival with room for it."""
+    """Move each link, with its buyer's `chance`, to a random rival with room for it."""
     if not chance.any():
         return state.orders
     met = Meetings.draw(state, rng, np.ones(state.orders.nnz, dtype=bool), chance, candidates)
-    prices, offers = np.full(len(met.links), np.inf), np.ones(met.candidates.shape)
+    prices, offers = np.full(len(met.links), np.inf), favouring_newcomers(state, met)
     return place(state, met, prices, offers, least=1.0)[0]
 
 

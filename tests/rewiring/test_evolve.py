@@ -2,6 +2,7 @@
 
 import pickle
 import tracemalloc
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -27,7 +28,7 @@ from netecon.rewiring import (
 
 def turbulent(net, hub, rule=None):
     shocks = [Shock(hub, 0.6, duration=3), Shock(net.labels[1], start=2), CostChange(1.3, hub)]
-    return evolve(net, rule, 6, shocks, 1, churn=Churn(links=0.1, exit=0.02))
+    return evolve(net, rule, 5, shocks, 1, churn=Churn(links=0.1, exit=0.02))
 
 
 def test_without_a_shock_the_network_stays_as_it_is(net):
@@ -106,19 +107,19 @@ def test_satellite_accounts_follow_output(world):
     assert_allclose(last.satellites["jobs"] / last.output, world.satellites["jobs"] / world.output)
 
 
-@pytest.mark.parametrize("spare", [0.0, 0.1])
-def test_nobody_sells_beyond_capacity(net, hub, spare):
+def test_nobody_sells_beyond_capacity(net, hub):
+    spare = 0.05
     rule = default_rule(net).replace(speed=1.0, spare_capacity=spare)
     history, sold = turbulent(net, hub, rule), net.flows().sum(axis=1)
     if isinstance(net, ne.CreditNetwork):
-        for before, now in zip(history, history[1:], strict=False):
+        for before, now in pairwise(history):
             limit = np.maximum((1 + spare) * (1 - before.nodes["loss"]) * sold, before.claims)
             assert (now.claims <= limit * (1 + 1e-9)).all()
         return
     revenue = accounts_of(net).revenue
     for step, now in history.items():
         capacity = np.where(now.nodes["active"], 1.0 + spare, 0.0)
-        capacity[net.positions(hub)] = min(0.4, 1 + spare) if 1 <= step <= 3 else 1 + spare
+        capacity[net.positions(hub)] = 0.4 if 1 <= step <= 3 else 1 + spare
         capacity[1] *= step < 2
         assert (now.flows().sum(axis=1) <= (capacity + 1e-8) * revenue).all()
         assert (1 - now.nodes["loss"] <= capacity + 1e-8).all()

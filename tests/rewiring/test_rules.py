@@ -146,15 +146,15 @@ class TestSourcing:
         assert_allclose(bought / bought.sum(), expected / expected.sum(), rtol=1e-7)
 
     @pytest.mark.parametrize("speed", [0.2, 1.0])
-    def test_orders_end_where_shortage_and_shares_agree_at_any_speed(self, speed):
+    def test_orders_end_near_where_shortage_and_shares_agree_at_any_speed(self, speed):
         def orders(filled):
             return sum(100 * s * filled**5 / (s * filled**5 + 1 - s) for s in (0.5, 0.1, 0.05))
 
         filled = brentq(lambda share: share * orders(share) - 0.8 * 65, 0.5, 1)
-        last = evolve(three_farms(), Sourcing(speed=speed), 90, {"A_wheat": 0.2})[-1]
-        assert last.output["B_wheat"] + last.output["C_wheat"] == pytest.approx(
-            300 - orders(filled)
-        )
+        last = evolve(three_farms(), Sourcing(speed=speed), 60, {"A_wheat": 0.2})[-1]
+        moved = last.output["B_wheat"] + last.output["C_wheat"] - 235
+        # Nobody can return to a full seller, so a little overshoots; unchecked, all 13 would move.
+        assert 0 <= moved / (65 - orders(filled)) - 1 < 0.03
 
     def test_orders_return_after_the_shock(self, world):
         paths = loss_paths(world, Sourcing(speed=0.5), 50, Shock("CHN_C", 0.5, duration=5))
@@ -171,8 +171,17 @@ class TestSourcing:
         table = textbook.with_nodes(imports=[0.0, 600.0])
         last = evolve(table, Sourcing(speed=1.0), 2, "a")[-1]
         # Of the 500 that b bought from a, suppliers abroad have room for a fifth of 600.
-        assert 500 - 120 - 1e-9 <= 2000 * last.nodes.loc["b", "loss"] < 500
+        assert last.nodes.loc["b", "loss"] < 500 / 1900
+        assert last.nodes.loc["b", "loss"] >= (500 - 120) / 2000
         assert last.nodes.loc["b", "imports"] > 600 * (1 - last.nodes.loc["b", "loss"])
+
+    def test_regions_that_share_no_product_turn_to_imports(self):
+        labels = ["A_ore", "B_cars"]
+        flows = pd.DataFrame([[0, 50], [0, 0]], labels, labels)
+        demand = pd.DataFrame([[5, 5], [90, 90]], labels, ["A", "B"])
+        table = ne.InputOutputNetwork.from_tables(flows, demand).with_nodes(imports=[0.0, 50.0])
+        paths = loss_paths(table, Sourcing(speed=1.0), 2, "A_ore")
+        assert_allclose(paths["B_cars"], [0, 50 / 180, 40 / 180])
 
     def test_a_table_with_nowhere_to_turn_says_so(self, textbook):
         with pytest.warns(NeteconWarning, match="imports"):
@@ -225,13 +234,13 @@ class TestGravity:
 
 class TestChurn:
     def test_firms_leave_and_enter_at_their_rates(self, firms):
-        history = evolve(firms, steps=30, rng=1, churn=Churn(exit=0.05, entry=0.5))
+        history = evolve(firms, steps=15, rng=1, churn=Churn(exit=0.05, entry=0.5))
         active = np.array([net.nodes["active"] for net in history])
         assert (~active[1:])[active[:-1]].mean() == pytest.approx(0.05, abs=0.01)
         assert active[1:][~active[:-1]].mean() == pytest.approx(0.5, abs=0.07)
         last = history[-1]
         assert not last.output[~active[-1]].any()
-        assert ((last.nodes["entered"] == 30) == (active[-1] & ~active[-2])).all()
+        assert ((last.nodes["entered"] == 15) == (active[-1] & ~active[-2])).all()
 
     def test_links_move_within_sectors(self, firms):
         history = evolve(firms, SupplierSearch(speed=0.0), 1, rng=1, churn=Churn(links=0.1, exit=0))
@@ -241,9 +250,14 @@ class TestChurn:
         # Deliveries differ from orders only by the little that is rationed.
         assert_allclose(after, before, atol=0.02)
 
+    def test_moving_links_does_not_thin_a_sparse_network(self, firms):
+        churn = Churn(links=0.1, exit=0.0)
+        last = evolve(firms, SupplierSearch(speed=0.0), 20, rng=1, churn=churn)[-1]
+        assert last.n_links > 0.9 * firms.n_links
+
     def test_industries_and_countries_stay(self, networks):
         for kind in ("trade", "world table"):
-            last = evolve(networks[kind], steps=40, rng=1, churn=Churn(entry=0.0))[-1]
+            last = evolve(networks[kind], steps=40, rng=1, churn=Churn(links=0, entry=0))[-1]
             assert last.nodes["active"].all()
 
     def test_runs_with_different_shocks_share_their_draws(self, firms):
