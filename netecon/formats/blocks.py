@@ -29,7 +29,9 @@ class Block:
     rows: np.ndarray
     columns: np.ndarray
     looseness: int = 0
+    doubtful: bool = False
     findings: tuple[Finding, ...] = ()
+    subtotals: tuple[tuple[int, ...], tuple[int, ...]] = ((), ())
 
     def only(self, keep: np.ndarray) -> "Block":
         """The block without some of its nodes."""
@@ -107,10 +109,19 @@ class Block:
                 findings.append(record("empty-cells", message, places, int(cells.sum())))
         return np.where(gaps, 0.0, parsed.values).reshape(len(rows), len(columns)), findings
 
+    def _without_subtotals(self, others: np.ndarray, axis: int) -> np.ndarray:
+        """Leave out the rows (axis 0) or columns that add up a part of the block."""
+        own, lines = ((self.rows, self.panel.sides), (self.columns, self.panel.headers))[axis]
+        within = [at for at in others if own.min() < at < own.max()]
+        named = [
+            at for at in within if any(TOTAL.search(fold(line[at])) for line in lines.values())
+        ]
+        return others[~np.isin(others, [*named, *self.subtotals[axis]])]
+
     def beside(self, options: Options) -> tuple[Margin, list[Finding]]:
         """The other columns that have numbers in the block's rows."""
         others = self.data_columns[~np.isin(self.data_columns, self.columns)]
-        others = self.panel.with_numbers(self.rows, others, axis=1)
+        others = self._without_subtotals(self.panel.with_numbers(self.rows, others, axis=1), axis=1)
         values, findings = self.values(self.rows, others, options)
         lines = [line for row, line in self.panel.headers.items() if row < self.rows.min()]
         # A line that labels few columns holds titles of groups, unless nothing else names a column.
@@ -137,6 +148,7 @@ class Block:
             for at, line in self.panel.sides.items()
             if at in self.panel.stubs or at in self.side.lines
         ]
+        others = self._without_subtotals(others, axis=0)
         unlabelled = [row for row in others if not _words(lines, row)]
         for row in unlabelled:
             if self.rows.min() < row < self.rows.max() and np.nansum(
@@ -197,7 +209,10 @@ def find_block(panel: Panel) -> Block | None:
             side.lines[-1],
         )
         if best_rank is None or rank > best_rank:
-            best, best_rank = Block(panel, side, header, rows, columns, found.looseness), rank
+            best, best_rank = (
+                Block(panel, side, header, rows, columns, found.looseness, found.doubtful),
+                rank,
+            )
     by_accounts = _block_by_accounts(panel, best)
     return by_accounts or best
 
@@ -243,6 +258,7 @@ def _agreeing_totals(values: np.ndarray) -> int:
     for row, column in product(range(len(values))[-25:], range(values.shape[1])[-12:]):
         across, down = values[row, : min(row, column)], values[: min(row, column), column]
         n = int(np.cumprod(np.isclose(across, down, rtol=2e-3, atol=0)).sum())
+        n = len(np.trim_zeros(across[:n], "b"))
         # Output exceeds the inputs that lie above it, which no row of a symmetric matrix does.
         if (
             len(set(across[:n])) >= 2

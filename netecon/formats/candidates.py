@@ -66,7 +66,8 @@ def best_candidates(panels: list[tuple[int, Panel]], options: Options) -> list[C
         try:
             if block := find_block(panel):
                 size = len(block.rows)
-                found.append(Candidate(panel, number, size, understand(block, options)))
+                if reading := understand(block, options):
+                    found.append(Candidate(panel, number, size, reading))
         except UnreadableFile as fault:
             found.append(Candidate(panel, number, size or len(panel.columns), fault=fault))
     sound = [c for c in found if c.reading is not None]

@@ -69,6 +69,8 @@ class Match:
 
     pairs: list[tuple[int, int]]
     looseness: int = 0
+    # Both sides lost a prefix: TTL_01 and D01 are one industry, but b1 and f1 are two nodes.
+    doubtful: bool = False
 
 
 def match(first: Keys, second: Keys) -> Match:
@@ -77,7 +79,7 @@ def match(first: Keys, second: Keys) -> Match:
     for (a, left), (b, right) in product(enumerate(first.spelled), enumerate(second.spelled)):
         pairs = _shared(left, right) if min(len(left), len(right)) > len(best.pairs) else []
         if len(pairs) > len(best.pairs):
-            best = Match(pairs, 1 + a + b)
+            best = Match(pairs, 1 + a + b, doubtful={a, b} <= {1, 2})
     return best
 
 

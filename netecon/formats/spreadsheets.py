@@ -50,7 +50,11 @@ def write_sheets(sheets: Mapping[str, pd.DataFrame], path: Path, ending: str) ->
         _write_workbook(sheets, path)
     elif ending == ".parquet":
         mixed = [name for name, column in table.items() if column.dtype == object]
-        table.astype(dict.fromkeys(mixed, "str")).rename(columns=str).to_parquet(path, index=False)
+        table = table.astype(dict.fromkeys(mixed, "str")).rename(columns=str)
+        for name, column in table.items():
+            if column.dtype == "str" and column.str.startswith("'").any():
+                table[name] = column.map(_stored_text, na_action="ignore")
+        table.to_parquet(path, index=False)
     else:
         guarded = pd.concat([_guarded_column(column) for _, column in table.items()], axis=1)
         guarded.to_csv(
@@ -95,11 +99,11 @@ def _write_workbook(sheets: Mapping[str, pd.DataFrame], path: Path) -> None:
                             raise TooLarge(
                                 f"The text {value[:30]!r}… is too long for an Excel cell."
                             )
-                        sheet.write_string(row, column, _excel_text(value), None if row else bold)
+                        sheet.write_string(row, column, _stored_text(value), None if row else bold)
                     elif value is not None:
                         sheet.write(row, column, value)
 
 
-def _excel_text(text: str) -> str:
-    """A text cell never runs, but reading would take a guard off a label that has its own."""
+def _stored_text(text: str) -> str:
+    """Typed text never runs, but reading would take a guard off a label that has its own."""
     return _guard(text) if text.startswith("'") else text

@@ -1,7 +1,7 @@
 """A square block with its margins becomes a matrix of flows, or an input-output table."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from difflib import SequenceMatcher
 from enum import IntEnum
 from functools import partial
@@ -44,8 +44,11 @@ class Reading:
     build: Callable[[], Network]
 
 
-def understand(block: Block, options: Options) -> Reading:
-    """Tell a plain matrix from an input-output table, by the words and sums in its margins."""
+def understand(block: Block, options: Options) -> Reading | None:
+    """Tell a plain matrix from an input-output table, by the words and sums in its margins.
+
+    A block whose labels match only doubtfully is nothing, unless its margins show a table.
+    """
     check_unique(block)
     block, flows, findings = _without_totals(block, options)
     (beside, more), (beneath, further) = block.beside(options), block.beneath(options)
@@ -55,7 +58,7 @@ def understand(block: Block, options: Options) -> Reading:
     beside, placed = world.place_uses(beside, regions)
     accounts = settle_accounts(flows, beside, beneath, placed)
     uses, costs = accounts.uses, accounts.costs
-    if options.kind in (None, "input-output"):
+    if options.kind in (None, "input-output") and not block.doubtful:
         _check_spelling(uses, costs, beside, beneath, block)
 
     accounted = [
@@ -76,6 +79,8 @@ def understand(block: Block, options: Options) -> Reading:
     if not (len(uses) or "stated_output" in accounts.nodes) or not (
         shown or options.kind == "input-output"
     ):
+        if block.doubtful:
+            return None
         build = partial(matrix_network, block, flows, nodes, beside, beneath, findings, options)
         return Reading(Evidence.MATRIX, build)
     evidence = Evidence.BALANCED if balanced else Evidence.MARGINS if len(uses) else Evidence.MATRIX
@@ -129,6 +134,7 @@ def _without_totals(block: Block, options: Options) -> tuple[Block, np.ndarray, 
     sums = np.zeros(len(flows), dtype=bool)
     if len(flows) <= MOST_NODES_WITH_SUBTOTALS or total.any():
         sums = subtotals_within(flows, total)
+        block = replace(block, subtotals=(tuple(block.rows[sums]), tuple(block.columns[sums])))
     if alone[-1] and len(flows) > 2:
         # A last "Total" that is more than the block's sums includes final demand or value added.
         sums[-1] |= (

@@ -53,13 +53,25 @@ class TextSheet(Sheet):
         line = 1
         try:
             for row in reader:
-                yield line, [] if line == 1 and _DECLARED.match(self._start[0]) else row
+                if line == 1:
+                    row = [] if _DECLARED.match(self._start[0]) else [""] * self._lacks_corner + row
+                yield line, row
                 line = reader.line_num + 1
         except csv.Error as error:
             raise UnreadableFile(
                 f"Cannot split line {line:,} of {self.name} into fields ({error}). "
                 "Look for a quote that is not closed."
             ) from None
+
+    @cached_property
+    def _lacks_corner(self) -> bool:
+        """Whether the header has no field above the row names, as R's write.table leaves it."""
+        lines = [line for line in self._start[:4] if line.count('"') % 2 == 0]
+        header, *rows = csv.reader(lines or [""], delimiter=self._separator, skipinitialspace=True)
+        if len(rows) < 2 or any(len(row) != len(header) + 1 for row in rows):
+            return False
+        numbered = all(line.startswith(f'"{n}"') for n, line in enumerate(lines[1:], 1))
+        return numbered or all(row[0] == name for row, name in zip(rows, header, strict=False))
 
     @cached_property
     def head(self) -> list[list[str]]:

@@ -36,24 +36,29 @@ def tables_of(system: Any) -> dict[str, Any]:
         if name == "primary_inputs" and set(totals.index) <= set(PRIMARY_INPUTS):
             nodes = totals.T.rename_axis(columns=None)
             continue
+        units = _units(extension.unit)
         for stressor, row in totals.iterrows():
             words = " / ".join(map(str, stressor)) if isinstance(stressor, tuple) else stressor
-            unit = None if extension.unit is None else extension.unit.iloc[:, 0].get(stressor)
+            unit = units.get(stressor)
             prefix = "" if name == "accounts" else f"{name}: "
             accounts[f"{prefix}{words}" + (f" [{unit}]" if isinstance(unit, str) else "")] = row
         if extension.F_Y is not None and extension.F_Y.to_numpy().any():
             message = f"What final users emit or use directly ({name}.F_Y) is not carried over."
             findings.append(note("final-use-accounts", message))
-    units = [] if system.unit is None else system.unit.iloc[:, 0].unique()
+    money = _units(system.unit).unique()
     return {
         "intermediate": flows,
         "final_demand": system.Y,
         "satellites": pd.DataFrame(accounts) if accounts else None,
         "nodes": nodes,
         "name": system.name,
-        "unit": str(units[0]) if len(units) == 1 else None,
+        "unit": str(money[0]) if len(money) == 1 else None,
         "audit": findings,
     }
+
+
+def _units(table: pd.DataFrame | None) -> pd.Series:
+    return pd.Series() if table is None or table.empty else table.iloc[:, 0]
 
 
 def system_of(io: "InputOutputNetwork") -> Any:

@@ -68,7 +68,7 @@ def rank_size(
 
 
 def _positive(values: Any) -> np.ndarray:
-    sizes = degrees.rank_size(values)["value"].to_numpy()
+    sizes = degrees.rank_size(values).drop(columns="rank").to_numpy()[:, 0]
     if not (sizes > 0).any():
         raise NotDefined("A logarithmic plot needs some positive values.")
     return sizes[sizes > 0]

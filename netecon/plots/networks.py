@@ -147,7 +147,7 @@ def _draw(
     ax.set_xticks(list(layout.ticks), [style.literal(text, 24) for text in layout.ticks.values()])
     ax.spines["left"].set_visible(False)
     ax.grid(False)
-    widest = f"widest: {style.short_number(heaviest)} {style.literal(net.unit or '', 30)}".strip()
+    widest = f"widest: {_in_full(heaviest)} {style.literal(net.unit or '', 30)}".strip()
     keys = [
         Line2D([], [], color=colour, lw=3, alpha=0.6) for colour in (style.GREY, style.VERMILION)
     ]
@@ -160,3 +160,8 @@ def _draw(
         frameon=False,
         fontsize=9,
     )
+
+
+def _in_full(flow: float) -> str:
+    """Beside a unit such as "USD million", "2M" would misread."""
+    return f"{flow:,.0f}" if flow >= 1000 else f"{flow:.3g}"

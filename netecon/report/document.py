@@ -88,7 +88,8 @@ class Report:
         )
 
     def _repr_html_(self) -> str:
-        return f'<iframe srcdoc="{escape(self.to_html())}" width="100%" height="700" style="border:0"></iframe>'
+        page = escape(self.to_html())
+        return f'<iframe srcdoc="{page}" width="100%" height="700" style="border:0"></iframe>'
 
 
 def make_report(net: Network | History | Run, *, hubs: int = 5, rng: Rng = 0) -> Report:

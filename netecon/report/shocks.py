@@ -81,7 +81,7 @@ def _distinct(names: dict[Any, str]) -> dict[Any, str]:
 
 
 def _interval(low: float, high: float) -> str:
-    return NOTHING if pd.isna(low) else f"{number(low)} to {number(high)}"
+    return NOTHING if pd.isna(low) else f"{number(low)}\u00a0to\u00a0{number(high)}"
 
 
 def _findings(result: HubShock, names: dict[Any, str]) -> list[str]:
