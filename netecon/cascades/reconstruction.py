@@ -8,7 +8,7 @@ from scipy import sparse
 
 from netecon._parameters import check_number
 from netecon._streams import Rng, generator
-from netecon.errors import InvalidInput, NotConverged, TooLarge, check_choice, name_some
+from netecon.errors import InvalidInput, TooLarge, check_choice, name_some
 from netecon.networks import CreditNetwork
 from netecon.networks.alignment import node_values
 from netecon.solvers.fixed_point import check_limits
@@ -57,7 +57,7 @@ def reconstruct(
     elif method == "sampled":
         random = generator(rng)
         links = _drawn(lent / total, owed / total, n_links or LINKS_A_NODE * n, random)
-        links = _completed(links, lent, owed, random, max_iter)
+        links = _completed(links, lent, owed, random)
     else:
         links = _all_pairs(lent, owed)
     scale = scale_to_margins(links, lent, owed, labels=labels, tol=tol, max_iter=max_iter)
@@ -146,32 +146,34 @@ def _drawn(
 
 
 def _completed(
-    links: sparse.csr_array,
-    lent: np.ndarray,
-    owed: np.ndarray,
-    random: np.random.Generator,
-    max_iter: int,
+    links: sparse.csr_array, lent: np.ndarray, owed: np.ndarray, random: np.random.Generator
 ) -> sparse.csr_array:
     """Link lenders with money left over to borrowers that are short, until the totals fit."""
-    n = len(lent)
-    for _ in range(max_iter):
-        columns = owed / owed.sum()
+    while True:
+        back, columns = links.T.tocsr(), owed / owed.sum()
         for _ in range(TRIAL):
             rows = ratio(lent, links @ columns)
-            columns = np.clip(ratio(owed, rows @ links), 0, 1e100)
-        spare = np.maximum(lent - rows * (links @ columns), 0)
-        short = np.maximum(owed - columns * (ratio(lent, links @ columns) @ links), 0)
-        gaps = ratio(spare, lent), ratio(short, owed)
-        worst = max(gap.max() for gap in gaps)
-        if worst <= NEARLY:
+            columns = np.minimum(ratio(owed, back @ rows), 1e100)
+        reached = links @ columns
+        spare = np.maximum(ratio(lent - rows * reached, lent), 0)
+        short = np.maximum(ratio(owed - columns * (back @ ratio(lent, reached)), owed), 0)
+        added = _partners(links, spare, owed * (short + short.max() + NEARLY), random)
+        added += _partners(back, short, lent * (spare + spare.max() + NEARLY), random).T
+        if not added.nnz:
             return links
-        lenders, borrowers = (np.flatnonzero(gap >= 0.9 * worst) for gap in gaps)
-        # Each of the worst off gets one partner, and large ones are the likelier to help.
-        funders, debtors = lent * (gaps[0] + worst), owed * (gaps[1] + worst)
-        new_borrowers = random.choice(n, len(lenders), p=debtors / debtors.sum())
-        new_lenders = random.choice(n, len(borrowers), p=funders / funders.sum())
-        added = _with_links(np.r_[lenders, new_lenders], np.r_[new_borrowers, borrowers], n)
         links = links.maximum(added)
-        if links.nnz == np.count_nonzero(lent) * np.count_nonzero(owed) - (lent * owed > 0).sum():
-            return links
-    raise NotConverged(f"No sample met the totals in {max_iter:,} tries. Raise n_links.")
+
+
+def _partners(
+    links: sparse.csr_array, gaps: np.ndarray, appeal: np.ndarray, random: np.random.Generator
+) -> sparse.csr_array:
+    """A new partner, drawn by `appeal`, for the rows with the widest gaps that can have one."""
+    possible = np.count_nonzero(appeal) - (appeal > 0)
+    gaps = gaps * (np.diff(links.indptr) < possible)
+    rows = np.flatnonzero(gaps > max(0.9 * gaps.max(), NEARLY))
+    partners = np.zeros_like(rows)
+    for place, row in enumerate(rows):
+        free = appeal.copy()
+        free[row] = free[links.indices[links.indptr[row] : links.indptr[row + 1]]] = 0
+        partners[place] = random.choice(len(free), p=free / free.sum())
+    return _with_links(rows, partners, len(gaps))

@@ -79,7 +79,8 @@ class Spread(ABC):
     def solve(self, sizes: np.ndarray, *, tol: float = TOL, max_iter: int = MAX_ITER) -> Outcome:
         """Where one shock ends, or each of several in the columns of `sizes`.
 
-        It ends when no loss moves by more than `tol` times the shock's largest size.
+        It ends when no loss moves by more than `tol` times the shock's largest size, nor their
+        weighted sum by more than `tol` times itself, which is the stricter test for a small node.
         """
         check_limits(tol, max_iter)
         block = sizes.reshape(len(sizes), -1)
@@ -87,11 +88,13 @@ class Spread(ABC):
         states = self.states(block)
         before, residual = next(states), np.inf
         for iteration, state in zip(range(1, max_iter + 1), states, strict=False):
-            moved = np.abs(state - before).reshape(-1, block.shape[1])
-            residual, before = float((moved.max(axis=0) * scale).max()), state
+            moved, before = np.abs(state - before), state
+            residual = float((moved.reshape(-1, block.shape[1]).max(axis=0) * scale).max())
+            if residual <= tol:
+                residual = max(residual, ratio(self.size @ moved, self.size @ np.abs(state)).max())
             if residual <= tol:
                 state = state[..., 0] if sizes.ndim == 1 else state
-                return Outcome(self.losses(state), state, iteration, residual)
+                return Outcome(self.losses(state), state, iteration, float(residual))
         raise not_converged("The cascade", max_iter, residual, tol)
 
     def totals(

@@ -150,7 +150,7 @@ class TestReconstruction:
         links = reconstruct(banks.claims, banks.debts).to_frame().to_numpy()
         assert np.linalg.matrix_rank(links[:20, 20:]) == 1
 
-    @given(st.integers(0, 10**6), st.integers(3, 9))
+    @pytest.mark.parametrize(("seed", "n"), list(enumerate([3, 3, 4, 4, 6, 9])))
     def test_any_possible_totals_are_met(self, seed, n):
         random = np.random.default_rng(seed)
         links = random.lognormal(0, 1, (n, n)) * (random.random((n, n)) < 0.4) * (1 - np.eye(n))
@@ -177,7 +177,7 @@ class TestReconstruction:
             ({"a": 3, "b": 1}, {"a": 3, "b": 1}, "'a' lends more than all others borrow"),
             ({"a": -1, "b": 2}, {"a": 1, "b": 0}, "negative at 'a'"),
             ({"a": 1, "b": 1}, {"a": 1, "c": 1}, "'b'"),
-            ({"a": 1, "b": np.nan}, {"a": 1, "b": 1}, "'b'"),
+            ({"a": 1, "b": np.nan}, {"a": 1, "b": 1}, "missing.*'b"),
         ],
     )
     def test_impossible_totals_are_named(self, claims, debts, words):

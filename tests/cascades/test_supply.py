@@ -47,10 +47,10 @@ def by_the_equations(sales, sector, classes, revenue, capacity, replaceable):
 
 
 def test_the_example_of_esricascade_jl():
-    net = ne.ProductionNetwork(EXAMPLE_A, range(1, 7), {"sector": [1, 2, 3, 1, 2, 3]})
+    net = ne.ProductionNetwork(EXAMPLE_A, nodes={"sector": [1, 2, 3, 1, 2, 3]})
     classes = pd.DataFrame([[2, 1, 0], [0, 2, 1], [1, 0, 2]], [1, 2, 3], [1, 2, 3])
     options = {"replaceable": True, "closed": True, "channel": "downstream", "tol": 1e-13}
-    result = supply_cascade(net, 1, essential=classes.iloc[::-1], **options)
+    result = supply_cascade(net, 0, essential=classes.iloc[::-1], **options)
     assert result.total == pytest.approx(0.50687988214742541, abs=1e-11)
     left = [0, 0.6, 0.78940682, 0, 0.61111111, 0.87866706]
     assert (1 - result.losses).tolist() == pytest.approx(left, abs=1e-8)
@@ -67,7 +67,7 @@ def test_the_eleven_firms_of_diem_et_al(options, elevenths):
     sales = np.zeros((12, 12))
     sales[[3, 4, 4, 5, 6, 6, 7, 7, 8, 8, 9], [6, 6, 7, 7, 1, 2, 10, 11, 1, 2, 11]] = 1
     sectors = {"sector": [1, 1, 2, 2, 2, 3, 3, 4, 4, 5, 5]}
-    net = ne.ProductionNetwork(sales[1:, 1:], range(1, 12), sectors)
+    net = ne.ProductionNetwork(sales[1:, 1:], nodes=sectors)
     assert (11 * systemic_risk(net, closed=True, **options)).tolist() == pytest.approx(elevenths)
 
 
@@ -83,6 +83,13 @@ def test_random_economies_follow_the_equations_in_any_unit(seed, replaceable, un
     result = supply_cascade(net, dict(enumerate(sizes)), **options)
     expected = by_the_equations(sales, sector, classes, revenue, 1 - sizes, replaceable)
     assert result.losses.to_numpy() == pytest.approx(expected, abs=1e-8)
+
+
+def test_a_tiny_firms_cascade_is_followed_to_the_end():
+    chain = np.diag([1e-6, 1e3, 1e3], k=1)
+    net = ne.ProductionNetwork(chain, nodes={"revenue": [1e-6, 1e3, 1e3, 1e3]})
+    result = supply_cascade(net, 0, tol=1e-6)
+    assert result.total == pytest.approx(4 * result.total_direct, rel=1e-6, abs=0)
 
 
 def test_rounds_rise_from_the_shock_to_the_end(firms):

@@ -35,7 +35,7 @@ def test_json_has_the_librarys_numbers_and_follows_the_seed(command, oecd):
 
 
 def test_a_group_within_a_region_is_written_and_drawn(command, oecd, tmp_path):
-    choice = ("--group", "sector", "--target", "C", "--where", "region=DEU", "--size", 0.2)
+    choice = ("--group", "sector", "--hub", "C", "--where", "region=DEU", "--size", 0.2)
     files = ("-o", tmp_path / "table.csv", "--figure", tmp_path / "figure.svg")
     assert command("shock", *choice, "--where", "region=FRA", *files, *FIXED)[0] == 0
     expected = ne.cascades.cascade(oecd, {"DEU_C": 0.2, "FRA_C": 0.2}).total
@@ -46,7 +46,7 @@ def test_a_group_within_a_region_is_written_and_drawn(command, oecd, tmp_path):
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [
-        (("--target", "CHN_CC"), "Did you mean 'CHN_C'"),
+        (("--hub", "CHN_CC"), "Did you mean 'CHN_C'"),
         (("--by", "pagerenk"), "Did you mean 'pagerank'"),
         (("--where", "DEU"), "COLUMN=VALUE"),
         (("--essential", "steel"), "Unknown sector"),

@@ -101,7 +101,7 @@ def test_targets_by_centrality_label_group_and_place(oecd):
     assert members(2, by="in_pagerank", mode="together") == {"together": tuple(ranked)}
     assert list(members(["DEU_C", "JPN_C"], mode="singly")) == ["DEU_C", "JPN_C"]
     assert list(members(1, where={"region": "DEU"})) == ["DEU_C"]
-    china = members(1, group="region", by="size")["CHN"]
+    china = members(3, group="region", by="size")["CHN"]
     assert set(china) == set(oecd.labels[(oecd.nodes["region"] == "CHN") & (oecd.output > 0)])
 
 
