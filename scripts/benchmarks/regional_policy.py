@@ -78,7 +78,11 @@ def synthetic_table() -> ne.InputOutputNetwork:
 
 
 def plain_iteration(model: RegionalPolicy, policy: TradeCost) -> tuple[int, np.ndarray]:
-    """The same step, repeated from the baseline to the same stopping rule; steps and log wages."""
+    """The same step, repeated from the baseline to the same stopping rule; steps and log wages.
+
+    Neither side's step is tuned to this table. Doubling the wage step would suit it, and cut plain
+    iteration's steps by more than half.
+    """
     system = System(model._economy, instruments_of([policy], model._economy))
     found = fixed_point(
         system.step, system.baseline(), what="It", tol=system.step_tol(TOL), max_iter=5000, memory=0

@@ -8,7 +8,7 @@ import numpy as np
 from netecon.errors import NotConverged, name_some
 from netecon.models.regional_policy import stability
 from netecon.models.regional_policy.economy import Economy
-from netecon.models.regional_policy.equilibrium import System
+from netecon.models.regional_policy.equilibrium import Markets, System
 from netecon.models.regional_policy.instruments import Instruments
 from netecon.solvers.fixed_point import fixed_point
 
@@ -28,35 +28,43 @@ class Solution:
 
     system: System
     state: np.ndarray
+    now: Markets
     iterations: int
 
 
-def follow(economy: Economy, instruments: Instruments, *, tol: float, max_iter: int) -> Solution:
+def follow(
+    economy: Economy, instruments: Instruments, gain: np.ndarray, *, tol: float, max_iter: int
+) -> Solution:
     """The equilibrium that grows out of the baseline, or an error that says where it ends.
 
     The whole policy is tried first. A stage that fails, lands far from its forecast or ends in an
     unstable equilibrium is halved; one that succeeds gives the slope for the next forecast.
+    `gain` is the baseline's loop gain.
     """
-    return _Path(economy, instruments, tol, max_iter).to_the_end()
+    return _Path(economy, instruments, gain, tol, max_iter).to_the_end()
 
 
 class _Path:
     """The last point reached on the way, and the work done so far."""
 
-    def __init__(self, economy: Economy, goal: Instruments, tol: float, max_iter: int) -> None:
+    def __init__(
+        self, economy: Economy, goal: Instruments, gain: np.ndarray, tol: float, max_iter: int
+    ) -> None:
         self.economy, self.goal, self.tol, self.max_iter = economy, goal, tol, max_iter
         self.system = System(economy, Instruments.unchanged())
         self.state = self.system.baseline()
         self.slope = np.zeros_like(self.state)
         self.scaled = economy.scale_elasticity > 0
-        self.gain = self._gain(self.system, self.state)
-        self.share, self.iterations = 0.0, 0
+        self.gain, self.share, self.iterations = gain, 0.0, 0
         self.trail: deque[tuple[np.ndarray, np.ndarray]] = deque(maxlen=TRAIL)
 
     def to_the_end(self) -> Solution:
         length, smooth = 1.0, True
-        while self.share < 1:
-            advanced = self._advance(min(self.share + length, 1.0))
+        while True:
+            reached = self._advance(min(self.share + length, 1.0))
+            if reached is not None and self.share == 1:
+                return Solution(self.system, self.state, reached, self.iterations)
+            advanced = reached is not None
             length *= (2 if smooth else 1) if advanced else 0.5
             length, smooth = min(length, 1 - self.share), advanced
             if not advanced and self.iterations >= self.max_iter:
@@ -66,27 +74,26 @@ class _Path:
                 )
             if not advanced and length < SHORTEST_STAGE:
                 raise self._dead_end()
-        return Solution(self.system, self.state, self.iterations)
 
-    def _advance(self, share: float) -> bool:
+    def _advance(self, share: float) -> Markets | None:
         """Move to this share of the policy, if its equilibrium continues the path."""
         with np.errstate(all="ignore"):
             system = System(self.economy, self.goal.on_the_way(share))
         forecast = self.state + (share - self.share) * self.slope
         tol = min(system.step_tol(self.tol), STAGE_TOL) if share == 1 else STAGE_TOL
         state = self._solve(system, forecast, tol)
-        if state is None or (system.markets(state).income <= 0).any():
-            return False
-        gain = self._gain(system, state)
+        if state is None or ((now := system.markets(state)).income <= 0).any():
+            return None
+        gain = stability.loop_gain(system, now)
         risky = np.maximum(gain, self.gain) > stability.RISKY_GAIN
         jump = np.abs(system.split(state - forecast)[2]) * self.scaled
         if (jump > np.where(risky, RISKY_JUMP, SAFE_JUMP)).any():
-            return False
+            return None
         if not self._stable(system, state, gain):
-            return False
+            return None
         self.slope = (state - self.state) / (share - self.share)
         self.share, self.system, self.state, self.gain = share, system, state, gain
-        return True
+        return now
 
     def _solve(self, system: System, start: np.ndarray, tol: float) -> np.ndarray | None:
         def counted_step(state: np.ndarray) -> np.ndarray:
@@ -98,20 +105,17 @@ class _Path:
         allowed = min(STAGE_ITERATIONS, self.max_iter - self.iterations)
         if allowed < 1:
             return None
+        # An easy policy is solved at the first try, where a long memory only costs time.
+        memory = MEMORY if self.iterations else MEMORY // 2
         try:
             return fixed_point(
-                counted_step, start, what="A stage", tol=tol, max_iter=allowed, memory=MEMORY
+                counted_step, start, what="A stage", tol=tol, max_iter=allowed, memory=memory
             ).value
         except NotConverged:
             return None
 
-    def _gain(self, system: System, state: np.ndarray) -> np.ndarray:
-        if not self.scaled.any():
-            return np.zeros(self.scaled.shape)
-        return stability.loop_gain(system, state)
-
     def _stable(self, system: System, state: np.ndarray, gain: np.ndarray) -> bool:
-        """The full test costs as much as solving, so two free ones say when it is needed."""
+        """The full test costs as much as solving, so two cheap ones say when it is needed."""
         in_doubt = self.scaled.any() and (
             gain.max() > stability.RISKY_GAIN
             or stability.slowest_mode_seen(self.trail) > stability.RISKY_MODE

@@ -99,9 +99,8 @@ class System:
         """How little a step must move for a residual within `tol`; it damps the wages' errors."""
         return tol * float(self.wage_step.min()) / 2
 
-    def residual(self, state: np.ndarray) -> float:
-        """The largest log error in any price index, goods market or factor market."""
-        now = self.markets(state)
+    def residual(self, state: np.ndarray, now: Markets) -> float:
+        """The largest log error in any price index or market, given the state's markets."""
         errors = (
             now.log_index - self.split(state)[1],
             (self._log_demand(now) - now.log_output)[self.produced],

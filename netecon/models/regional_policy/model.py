@@ -12,7 +12,7 @@ from netecon._parameters import Parameters, _check_field, check_number, paramete
 from netecon._streams import Rng
 from netecon.errors import InvalidInput, NotConverged, name_some
 from netecon.models.regional_policy import scenarios, stability
-from netecon.models.regional_policy.continuation import follow
+from netecon.models.regional_policy.continuation import Solution, follow
 from netecon.models.regional_policy.counterfactual import table_of
 from netecon.models.regional_policy.economy import Economy, calibrate
 from netecon.models.regional_policy.equilibrium import System
@@ -83,6 +83,7 @@ class RegionalPolicy(Parameters):
     audit: Audit = field(init=False)
     _flows: Flows = field(init=False)
     _economy: Economy = field(init=False)
+    _gain: np.ndarray = field(init=False)
 
     def __post_init__(self) -> None:
         check_network(self.io, "RegionalPolicy", InputOutputNetwork)
@@ -98,7 +99,12 @@ class RegionalPolicy(Parameters):
         if self.deficits == "zero":
             economy = _without_deficits(economy)
             screened.append(note("zero-deficits", "The baseline was solved without deficits."))
-        parts = {"audit": Audit(findings + found + screened), "_flows": flows, "_economy": economy}
+        parts = {
+            "audit": Audit(findings + found + screened),
+            "_flows": flows,
+            "_economy": economy,
+            "_gain": stability.baseline_gain(economy),
+        }
         for name, part in parts.items():
             object.__setattr__(self, name, part)
 
@@ -166,7 +172,7 @@ class RegionalPolicy(Parameters):
             "tax_rate": economy.wedge - 1,
             "trade_elasticity": np.broadcast_to(economy.trade_elasticity, economy.grid.shape),
             "scale_elasticity": economy.scale_elasticity,
-            "loop_gain": stability.baseline_gain(economy),
+            "loop_gain": self._gain,
         }
         by_node = {name: economy.grid.nodes(values) for name, values in columns.items()}
         return self.io.nodes[["region", "sector"]].assign(**by_node)
@@ -196,13 +202,12 @@ class RegionalPolicy(Parameters):
     ) -> PolicyOutcome:
         check_limits(tol, max_iter)
         if measures:
-            found = follow(self._economy, levers, tol=tol, max_iter=max_iter)
-            system, state, iterations = found.system, found.state, found.iterations
+            found = follow(self._economy, levers, self._gain, tol=tol, max_iter=max_iter)
         else:
             system = System(self._economy, levers)
-            state, iterations = system.baseline(), 0
-        now = system.markets(state)
-        return PolicyOutcome(self, measures, iterations, system.residual(state), system, now)
+            found = Solution(system, system.baseline(), system.markets(system.baseline()), 0)
+        residual = found.system.residual(found.state, found.now)
+        return PolicyOutcome(self, measures, found.iterations, residual, found.system, found.now)
 
     def _arrays(self, grid: Grid) -> dict[str, Any]:
         """The parameters, laid out on the table."""
@@ -232,8 +237,10 @@ class RegionalPolicy(Parameters):
 def _without_deficits(economy: Economy) -> Economy:
     closing = Instruments.unchanged(deficits_closed=1.0)
     try:
-        found = follow(economy, closing, tol=1e-11, max_iter=MAX_ITER)
+        found = follow(
+            economy, closing, stability.baseline_gain(economy), tol=1e-11, max_iter=MAX_ITER
+        )
     except NotConverged as error:
         message = f"Deficits could not be removed, which is the policy meant here. {error}"
         raise NotConverged(message, labels=error.labels) from None
-    return found.system.settled(found.system.markets(found.state))
+    return found.system.settled(found.now)

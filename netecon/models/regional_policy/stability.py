@@ -9,6 +9,7 @@ The test is the slowest mode: the largest eigenvalue of a step of price and outp
 import warnings
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -62,7 +63,7 @@ def screen(economy: Economy) -> list[Finding]:
             "Lower their scale_elasticity, or set cap_scale=True.",
             labels=cells,
         )
-    gain = loop_gain(system, state)
+    gain = baseline_gain(economy)
     if (risky := economy.grid.ranked(gain * (gain > RISKY_GAIN))).empty:
         return []
     message = f"Loop gains reach {gain.max():.2f}, so the equilibrium may not be unique."
@@ -71,16 +72,19 @@ def screen(economy: Economy) -> list[Finding]:
     return [finding]
 
 
-def loop_gain(system: System, state: np.ndarray) -> np.ndarray:
-    """Each cell's gain in a state; 0 without scale economies."""
-    own, elasticity = _loop(system, system.markets(state))
+def loop_gain(system: System, now: Markets) -> np.ndarray:
+    """Each cell's gain; 0 without scale economies."""
     scale = system.economy.scale_elasticity
+    if not scale.any():
+        return np.zeros(scale.shape)
+    own, elasticity = _loop(system, now)
     return np.where(scale > 0, own + ratio(elasticity * scale, 1 - (1 + scale) * own, np.inf), 0.0)
 
 
 def baseline_gain(economy: Economy) -> np.ndarray:
     """Each cell's gain before any policy."""
-    return loop_gain(*_at_rest(economy))
+    system, state = _at_rest(economy)
+    return loop_gain(system, system.markets(state))
 
 
 def slowest_mode(system: System, state: np.ndarray) -> tuple[float, np.ndarray]:
@@ -105,14 +109,16 @@ def slowest_mode(system: System, state: np.ndarray) -> tuple[float, np.ndarray]:
 
 
 def slowest_mode_seen(trail: Sequence[tuple[np.ndarray, np.ndarray]]) -> float:
-    """An estimate of the slowest mode from a solver's last states and their steps, at no cost.
+    """An estimate of the slowest mode from a solver's last states and their steps.
 
     A solver cannot converge without damping the slowest mode, so its moves span it, and the
     step's eigenvalues within that span (its Ritz values) include it.
     """
-    moves, responses = (np.diff(side, axis=0) for side in zip(*trail, strict=True))
-    if not len(moves):
+    if len(trail) < 2:
         return 0.0
+    moves, responses = np.empty((2, len(trail) - 1, len(trail[0][0])))
+    for row, (earlier, later) in enumerate(pairwise(trail)):
+        moves[row], responses[row] = later[0] - earlier[0], later[1] - earlier[1]
     products = moves @ moves.T
     unit = ratio(1.0, np.sqrt(products.diagonal()))
     scale = np.outer(unit, unit)
@@ -122,7 +128,7 @@ def slowest_mode_seen(trail: Sequence[tuple[np.ndarray, np.ndarray]]) -> float:
 
 def runaway_cells(system: System, state: np.ndarray) -> pd.Index:
     """The cells that drive the slowest mode, rather than small ones that it sweeps along."""
-    gain = loop_gain(system, state)
+    gain = loop_gain(system, system.markets(state))
     drive = slowest_mode(system, state)[1] * (gain > min(RISKY_GAIN, 0.75 * gain.max()))
     return system.economy.grid.ranked(drive * (drive >= 0.2 * drive.max()))
 

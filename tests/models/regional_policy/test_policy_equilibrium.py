@@ -113,8 +113,9 @@ def test_doubling_the_numeraire_doubles_every_nominal_value(model, policy, defic
     outcome = model.replace(deficits=deficits).solve(policy)
     now = outcome._now
     state = np.concatenate([now.log_wage, now.log_index.ravel(), now.log_output.ravel()])
-    assert outcome._system.residual(state + np.log(2)) < 1e-10
-    assert_allclose(outcome._system.markets(state + np.log(2)).income, 2 * now.income, 1e-9)
+    doubled = outcome._system.markets(state + np.log(2))
+    assert outcome._system.residual(state + np.log(2), doubled) < 1e-10
+    assert_allclose(doubled.income, 2 * now.income, 1e-9)
 
 
 @pytest.mark.parametrize("deficits", RULES)
