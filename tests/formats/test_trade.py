@@ -5,14 +5,16 @@ import pytest
 import netecon as ne
 from netecon.errors import DataWarning, InvalidInput
 
-BACI = (
-    "t,i,j,k,v,q\n2021,516,842,010121,5.5,   NA\n2021,516,842,270900,2,  "
-    "1.0\n2021,842,490,854140,4,  3.0\n"
-)
-CODES = (
-    "country_code,country_name,country_iso2,country_iso3\n516,Namibia,NA,NAM\n842,USA,US,USA\n490,Asia "
-    "nes,,\n"
-)
+BACI = """t,i,j,k,v,q
+2021,516,842,010121,5.5,   NA
+2021,516,842,270900,2,  1.0
+2021,842,490,854140,4,  3.0
+"""
+CODES = """country_code,country_name,country_iso2,country_iso3
+516,Namibia,NA,NAM
+842,USA,US,USA
+490,Other Asia,,
+"""
 
 
 def test_baci_takes_the_codes_beside_it_and_a_concordance(file):
