@@ -51,8 +51,11 @@ def _frictions(facts: pd.DataFrame) -> Figure:
     for shift, countries in ((-0.2, "Alike"), (0.2, "Unlike")):
         kept = means.loc[f"{countries}, frictions"] / means.loc[f"{countries}, no frictions"]
         bars = ax.bar(places + shift, 100 * (kept - 1), 0.38, label=f"{countries} countries")
-        ax.bar_label(bars, fmt=lambda value: style.short_number(round(value)), fontsize=8)
+        ax.bar_label(
+            bars, fmt=lambda value: style.short_number(round(value)), fontsize=8, padding=2
+        )
     ax.axhline(0, color=style.INK, linewidth=0.8)
+    ax.margins(y=0.1)
     ax.set_xticks(places, list(OUTCOMES.values()))
     ax.grid(False, axis="x")
     style.label(ax, "The effect of financial frictions", y="Change from lending at cost, %")

@@ -56,7 +56,9 @@ def _firms(firms: pd.DataFrame) -> Figure:
         edgecolors=style.GREY,
         linewidths=0.3,
     )
-    ax.set_yscale("log")
+    ax.set(xscale="log", yscale="log")
+    ax.xaxis.set_major_formatter(style.short_numbers())
+    ax.xaxis.set_minor_formatter(style.short_numbers())
     figure.colorbar(dots, label="Export quantity lost, %")
     style.label(ax, "The hub's exporters in one run", "Productivity", "Net worth")
     return figure

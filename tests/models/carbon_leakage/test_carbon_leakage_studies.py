@@ -1,0 +1,28 @@
+import numpy as np
+import pytest
+
+import netecon as ne
+from netecon.errors import InvalidInput
+from netecon.plots.leakage import leakage_surface
+from netecon.plots.replication import replication_figures
+from netecon.plots.style import panels
+
+
+def test_one_run_of_the_study_ranks_the_policies_as_the_thesis_does():
+    found = ne.experiments.replicate("carbon-leakage", runs=1, workers=1)
+    rows = found.to_frame().query("statistic == 'World emissions, %'").set_index("group")
+    ours = rows["ours"]
+    assert ours["Firm-specific BCA"] < ours["Benchmark BCA"] < 0 < ours["Tax"]
+    assert rows.index[rows["fitted"]].tolist() == ["Tax", "Fuel-based BCA"]
+    assert set(replication_figures(found)) == {"baseline", "network", "tax", "border-adjustment"}
+
+
+def test_the_surface_is_drawn_with_a_row_for_each_switching_cost():
+    model = ne.models.CarbonLeakage(n_upstream=20, n_downstream=30, tax_start=2)
+    surface = model.leakage_surface([0.0, 0.3, 0.6], [0.0, 0.5], steps=10, rng=1, since=5)
+    ax = leakage_surface(surface, ax=panels()[1][0])
+    drawn = ax.images[0].get_array().filled(np.nan)
+    np.testing.assert_allclose(drawn, surface["leakage"].to_numpy().reshape(2, 3))
+    assert ax.texts[0].get_text() == "–"  # no tax, so no leakage rate
+    with pytest.raises(InvalidInput, match="takes the frame"):
+        leakage_surface(surface.drop(columns="leakage"))
