@@ -60,10 +60,11 @@ def trade_counterfactual(
         raise InvalidInput(f"Gravity needs flows of 0 or more; see {name_some(at)}.", labels=at)
     tilted = flows * np.exp(_effect_matrix(net, partial_effects))
     solved: Any
+    prices: dict[str, np.ndarray] = {}
     if equilibrium == "conditional":
         totals = flows.sum(axis=1), flows.sum(axis=0)
         solved = scale_to_margins(tilted, *totals, labels=net.labels, tol=tol, max_iter=max_iter)
-        new, prices = solved.rows[:, None] * tilted * solved.columns, {}
+        new = solved.rows[:, None] * tilted * solved.columns
     else:
         _check_full(net, flows, trade_elasticity)
         economy = _Economy(flows, tilted, trade_elasticity or 0.0, deficits == "additive")

@@ -218,7 +218,7 @@ def fit_gravity(
         tol=tol,
         max_iter=max_iter,
     )
-    results = vars(fit) | {"audit": Audit([*findings, *fit.audit])}
+    results: dict[str, Any] = vars(fit) | {"audit": Audit([*findings, *fit.audit])}
     zeros = int(usable.sum()) - given
     return GravityFit(
         **results, table=table[usable], restored_zeros=zeros, _layout=layout, _home=home
@@ -249,6 +249,7 @@ def _design(
     table: pd.DataFrame, layout: Layout, covariates: list[Any], groupings: list[Any]
 ) -> pd.DataFrame:
     """The flow, a column for each term, and group numbers for each effect and cluster."""
+    columns: dict[Any, np.ndarray]
     columns = {grouping_name(name): _groups(table, layout, name) for name in groupings}
     for term in covariates:
         columns[term] = evaluate(table, term, layout.pair, layout.year)
@@ -258,12 +259,11 @@ def _design(
 
 def _groups(table: pd.DataFrame, layout: Layout, grouping: Any) -> np.ndarray:
     if grouping == "symmetric-pair":
-        ends = pd.factorize(pd.concat([table[end] for end in layout.pair]))[0].reshape(2, -1)
-        return ends.min(axis=0) * (ends.max() + 1) + ends.max(axis=0)
+        return layout.numbered(table)[2]
     known = {"exporter": [layout.exporter], "importer": [layout.importer], "pair": layout.pair}
     known |= {f"{name}-year": [*known[name], *layout.when] for name in ("exporter", "importer")}
     known |= {"year": layout.when} if layout.when else {}
-    columns = []
+    columns: list[Hashable] = []
     for name in as_list(grouping):
         check_choice("effect or cluster", name, [*known, "symmetric-pair", *table.columns])
         columns += known.get(name, [name])

@@ -42,6 +42,11 @@ class Layout:
         """The columns that tell rows apart."""
         return [*self.when, *self.pair]
 
+    def numbered(self, table: pd.DataFrame) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Numbers for each row's exporter, its importer, and its pair in either direction."""
+        ends = pd.factorize(pd.concat([table[end] for end in self.pair]))[0].reshape(2, -1)
+        return ends[0], ends[1], ends.min(axis=0) * (ends.max() + 1) + ends.max(axis=0)
+
     def abroad(self, table: pd.DataFrame) -> np.ndarray:
         """A mask of the rows whose exporter is not the importer."""
         return table[self.exporter].to_numpy() != table[self.importer].to_numpy()
@@ -99,8 +104,8 @@ def report_absent(table: pd.DataFrame, layout: Layout) -> list[Finding]:
     """The pairs that stay out of a table which lists zeros of its own."""
     absent = pd.MultiIndex.from_frame(absent_pairs(table, layout))
     message = (
-        f"{len(absent):,} pairs have no row. As the table lists zeros of its own, these count as "
-        "unknown; restore_zeros=True makes them zeros too."
+        f"{len(absent):,} pairs have no row. As the table lists zeros of its own, an absent pair "
+        "counts as unknown; restore_zeros=True makes it a zero too."
     )
     return [repair("absent", message, row_names(absent), len(absent))] if len(absent) else []
 
@@ -162,7 +167,7 @@ def report_zeros(zeros: pd.DataFrame, filled: Sequence[str]) -> list[Finding]:
 _IDLE = "one end has no flow"
 
 
-def _pairs_of(net: TradeNetwork) -> pd.DataFrame:
+def _pairs_of(net: Any) -> pd.DataFrame:
     check_network(net, "Gravity", TradeNetwork)
     table = net.pairs()
     idle = (net.exports == 0) & (net.imports == 0) & (net._amount("domestic_sales") == 0)
@@ -175,11 +180,9 @@ def _pairs_of(net: TradeNetwork) -> pd.DataFrame:
 
 def _groupings(table: pd.DataFrame, layout: Layout) -> list[np.ndarray]:
     """Group numbers of all that a covariate may depend on, short of the very row."""
-    ends = pd.factorize(pd.concat([table[end] for end in layout.pair]))[0].reshape(2, -1)
+    exporter, importer, unordered = layout.numbered(table)
     year = pd.factorize(table[layout.year])[0] if layout.when else np.zeros(len(table), int)
-    exporter, importer, n = *ends, ends.max() + 1
-    unordered = ends.min(axis=0) * n + ends.max(axis=0)
-    abroad = exporter != importer
+    abroad, n = exporter != importer, importer.max() + 1
     timeless = [abroad, exporter, importer, unordered, exporter * n + importer]
     yearly = [codes * (year.max() + 1) + year for codes in timeless[:-1]]
     return [codes * 2 + abroad for codes in [*timeless[3:], *yearly[::-1]]]

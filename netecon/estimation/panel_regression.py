@@ -62,7 +62,7 @@ def coefficient_matrix(
     and `n_observations`; a collinear policy has no values. The options are `fit_panel`'s.
     `result["coefficient"].unstack(["policy", "lag"])` is the matrix of Grugni (2025, figure 5.14).
     """
-    rows, incomplete, collinear = {}, False, []
+    rows, incomplete, collinear = {}, False, list[str]()
     for outcome, policy, lag in product(as_list(outcomes), as_list(policies), as_list(lags)):
         check_number("A lag", lag, whole=True)
         term = lag_of(policy, lag)

@@ -93,7 +93,7 @@ def test_a_restored_zero_takes_its_distance_from_other_rows(trade):
 
 
 def test_absent_pairs_beside_listed_zeros_stay_unknown_but_are_reported(trade):
-    with pytest.warns(DataWarning, match="1 pairs have no row"):
+    with pytest.warns(DataWarning, match="no row.*2000 a b"):
         assert fit_gravity(trade.drop(index=1), covariates=["international"]).restored_zeros == 0
     fit = fit_gravity(trade.drop(index=1), covariates=["international"], restore_zeros=True)
     assert fit.restored_zeros == 1

@@ -25,7 +25,8 @@ NEEDS = (
 NOTES = (
     "The thesis has 173 countries, and the policy index of 38 for 2000–2019. These data have more "
     "countries, and two shorter editions of the index, which are not spliced. So signs and "
-    "significance are judged; a spread is a standard error, clustered by country in the panel regressions.",
+    "significance are judged; a spread is a standard error, clustered by country in the panel "
+    "regressions.",
     "Gravity is on all goods, against the thesis's brown goods, and has no term for agreements.",
 )
 EDITIONS = {"eps_2000_15": "oecd_eps_1990_2015", "eps_2010_19": "oecd_eps_2010_2020"}

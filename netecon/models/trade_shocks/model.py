@@ -208,7 +208,7 @@ class TradeShocks:
             f"{name_some(self._named(pairs))}. Give a value for its gaps with fill=."
         )
 
-    def _named(self, pairs: np.ndarray) -> list[str]:
+    def _named(self, pairs: Any) -> list[str]:
         countries = list(self._baseline.countries)
         return [f"{countries[i]} → {countries[j]}" for i, j in np.argwhere(pairs)]
 

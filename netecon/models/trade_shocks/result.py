@@ -86,7 +86,7 @@ class TradeShockResult:
     def _growth(self, tables: CountryTables) -> GrowthDecomposition:
         if len(tables.years) < 2:
             raise NotDefined("Growth needs tables of two years; with one, use within_year().")
-        years = [Year.of_countries(*flows, tables.countries) for flows in tables.flows]
+        years = [Year.of_countries(z, m, tables.countries) for z, m in tables.flows]
         base = years.pop(tables.years.get_loc(self.base_year))
         levels = pd.concat(pd.DataFrame(split_growth(base, year)) for year in years)
         index = self._index(tables.years.drop(self.base_year))
@@ -118,9 +118,11 @@ def _trade(tables: CountryTables) -> dict[str, np.ndarray]:
 
 def _exposure(tables: CountryTables) -> dict[str, np.ndarray]:
     identity = np.eye(len(tables.countries))
-    for flows in tables.flows:
+    for intermediate, final in tables.flows:
         # This refuses, by name, a table that is not productive.
-        Year.of_countries(*flows, tables.countries).system.solve(np.ones(len(identity)))
+        Year.of_countries(intermediate, final, tables.countries).system.solve(
+            np.ones(len(identity))
+        )
     direct = tables.flows[:, 0] / tables.flows.sum(axis=(1, 3))[:, None, :]
     parts = {"face_value": direct, "hidden": np.linalg.inv(identity - direct) - direct}
     return {f"{name}_exposure": (part * (1 - identity)).sum(axis=1) for name, part in parts.items()}

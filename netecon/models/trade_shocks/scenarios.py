@@ -16,7 +16,7 @@ from netecon.models.trade_shocks.tables import USES
 CHINA = ("CHN", "HKG", "MAC")
 # Parts of the paper's groups that a table with few countries may lack.
 MAY_BE_ABSENT = ("HKG", "MAC", "Low income")
-OPERATIONS = {"add": np.add, "times": np.multiply, "to": lambda _, value: value}
+OPERATIONS: dict[str, Any] = {"add": np.add, "times": np.multiply, "to": lambda _, value: value}
 
 
 @dataclass(frozen=True)

@@ -55,7 +55,7 @@ def synthetic_world(countries: int, years: int, noise: float, rng: Rng) -> dict[
     output = np.exp(random.normal(9 + 0.6 * income, 1.3) + trend)
     flows = np.empty((years, len(USES), n, n))
     for u in range(len(USES)):
-        effects = sum(betas[u] * values[term] for term, betas in PLANTED.items())
+        effects: Any = sum(betas[u] * values[term] for term, betas in PLANTED.items())
         for t, sales in enumerate(output * random.uniform(0.45, 0.55, output.shape)):
             # The noise has a mean of one in levels, or it would add to the border effect.
             costs = effects[t] + random.normal(-(noise**2) / 2, noise, (n, n)) * (1 - np.eye(n))
