@@ -69,17 +69,17 @@ def shift_share_exposure(
     fill, frames = 0.0 if unexposed == "zero" else np.nan, {}
     no_sector: set[Any] = set()
     for base in _usable_years(history, known):
-        net = history.at(base)
+        net = _firms(history, base)
         levels = _levels(net, base, sides, sector)
         shocks = [name for tier in TIERS for name in tier if name in levels]
         frame = pd.DataFrame(
-            {name: _log_change(*levels[name].T, fill) for name in shocks}, net.labels
+            {name: _log_change(*levels[name].T, both_zero=fill) for name in shocks}, net.labels
         )
         if sector is not None:
             frame["sector"] = net.column(sector)
             no_sector.update(net.labels[frame["sector"].isna()])
         if not isinstance(networks, ProductionNetwork) and base + 1 in history.steps:
-            frame = frame.assign(**_growth(net, history.at(base + 1)))
+            frame = frame.assign(**_growth(net, _firms(history, base + 1)))
         frames[base + 1] = frame
     for side in sides.values():
         side.report()
@@ -132,6 +132,12 @@ def _by_year(networks: Any, known: set[int]) -> History:
     return History.lazy(lambda _: networks, sorted(known))
 
 
+def _firms(history: History, year: int) -> ProductionNetwork:
+    net: Any = history.at(year)
+    check_network(net, "Shift-share exposure", ProductionNetwork)
+    return net
+
+
 def _usable_years(history: History, known: set[int]) -> list[int]:
     years = sorted(history.steps)
     if not known.intersection(years):
@@ -152,7 +158,6 @@ def _levels(
     net: ProductionNetwork, year: int, sides: dict[str, ForeignMarkets], sector: str | None
 ) -> dict[str, np.ndarray]:
     """For each shock, its level in `year` and in the next, up to a factor for each firm."""
-    check_network(net, "Shift-share exposure", ProductionNetwork)
     levels = {}
     for direction, side in sides.items():
         own, potential, actual = SHOCKS[direction]
@@ -189,10 +194,9 @@ def _potential(
 
 
 def _growth(before: ProductionNetwork, after: ProductionNetwork) -> dict[str, np.ndarray]:
-    check_network(after, "Shift-share exposure", ProductionNetwork)
     old, new = _outcomes(before), _outcomes(after).reindex(before.labels)
     return {
-        f"{name}_growth": _log_change(old[name].to_numpy(), new[name].to_numpy(), np.nan)
+        f"{name}_growth": _log_change(old[name].to_numpy(), new[name].to_numpy())
         for name in old
         if name in new
     }
@@ -210,6 +214,6 @@ def _outcomes(net: ProductionNetwork) -> pd.DataFrame:
     return table
 
 
-def _log_change(before: np.ndarray, after: np.ndarray, both_zero: float) -> np.ndarray:
+def _log_change(before: np.ndarray, after: np.ndarray, *, both_zero: float = np.nan) -> np.ndarray:
     change = np.log(ratio(np.where(after > 0, after, np.nan), before, np.nan))
     return np.where((before == 0) & (after == 0), both_zero, change)
