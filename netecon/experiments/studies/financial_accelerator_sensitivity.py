@@ -49,6 +49,8 @@ NOTES = (
     "The paper gives these results in words and figures. For a trend, published is its sign, and "
     "ours the rank correlation between the parameter and the statistic over all runs.",
     "A turning point is read from the medians over runs; its spread is the step of our grid.",
+    "At u_min = 1 all downstream firms dwindle and fail together, so the sd of growth jumps, "
+    "against the paper's trend. The rows include that point, and the figure leaves it out.",
 )
 
 

@@ -29,7 +29,9 @@ PANELS = {
 
 def figures(replication: Replication) -> dict[str, Figure]:
     """The paper's six panels for each parameter."""
-    runs = replication.tables["runs"].set_index(["parameter", "value"])
+    # Without price risk all firms fail at once, and that one jump would flatten every other point.
+    runs = replication.tables["runs"].query("parameter != 'lowest_price' or value < 1")
+    runs = runs.set_index(["parameter", "value"])
     return {name.replace("_", "-"): _varying(name, runs.xs(name)) for name in SYMBOLS}
 
 
@@ -43,5 +45,8 @@ def _varying(parameter: str, runs: pd.DataFrame) -> Figure:
         for colour, (name, words) in zip(style.COLOURS, lines.items(), strict=False):
             ax.plot(median[name], "o-", color=colour, markersize=3.5, label=words)
             ax.fill_between(low.index, low[name], high[name], color=colour, alpha=0.18, linewidth=0)
+        if len(lines) > 1:
+            bottom, top = ax.get_ylim()
+            ax.set_ylim(bottom, top + 0.3 * (top - bottom))  # room for the legend
         style.label(ax, title, across if ax in axes[3:] else "")
     return figure
