@@ -5,6 +5,7 @@ with a last entry of 0.
 """
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -85,7 +86,7 @@ def _distance(
     if worst >= enough:
         return worst, place
     n, opened = at_least[first], 0
-    ranges = [(np.int64(first), len(values), 1.0, 0.0)]
+    ranges: list[Any] = [(np.int64(first), len(values), 1.0, 0.0)]
     while opened < len(ranges):
         low, high, law_low, law_high = ranges[opened]
         opened += 1
@@ -111,7 +112,8 @@ def search_tail(
     A coarse pass finds a good fit early. Then nearly every candidate fails at once, where the one
     before it failed.
     """
-    best, least, hint = 0, np.inf, np.int64(0)
+    best, least = 0, np.inf
+    hint: Any = np.int64(0)
     for stride in (1 + len(mean_logs) // 50, 1 + len(mean_logs) // 2500, 1):
         for first in range(0, len(mean_logs), stride):
             alpha = best_alpha(mean_logs[first], values[first], discrete)[0]

@@ -111,11 +111,13 @@ def as_text(value: Any) -> str:
 
 
 def clean(label: str) -> str:
-    """A label without surrounding blanks or a spreadsheet's guard, with accents composed."""
+    """A label without outer blanks or a spreadsheet's guard; with plain spaces and whole accents."""
     label = label.strip(BLANKS)
     if label.startswith("'") and FORMULA.match(label):
         label = label[1:]
-    return label if label.isascii() else unicodedata.normalize("NFC", label)
+    if label.isascii():
+        return label
+    return unicodedata.normalize("NFC", re.sub("[\u00a0\u2007\u202f]", " ", label))
 
 
 def fold(text: str) -> str:

@@ -71,6 +71,8 @@ def ends_by_position(sheet: Sheet) -> Ends | None:
     below = sheet.head[row + 1 :]
     if len(used) not in (2, 3) or (len(used) == 3 and below and not records.looks_numeric(used[2])):
         return None
+    if any(row[at] for row in below for at in range(used[0])) and not records.looks_numeric(0):
+        return None  # Labels under an empty corner are a matrix's.
     first = [records.header[at] for at in used]
     if any(
         names.WEIGHT.fullmatch(fold(name)) or names.TIME.fullmatch(fold(name)) for name in first[:2]

@@ -61,7 +61,7 @@ def link_rows(
             places = [place(int(at)) for at in rows[:_MOST_PLACES]]
             findings.append(quiet_repair("dropped-rows", message, places, len(rows)))
 
-    drop(_restated_headers(links, kinds, records), "that repeat the header or give units")
+    drop(_restated_headers(links, kinds, records), "of headings or units")
     drop(_totals(links, weights, dropped), "of totals")
     drop(no_source | no_target, "that lack a source or a target")
     if written is not None and options.missing == "error":

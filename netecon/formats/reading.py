@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import fields, replace
 from typing import Any
 
-from netecon.errors import AmbiguousFile, UnreadableFile, check_choice, name_some
+from netecon.errors import AmbiguousFile, InvalidInput, UnreadableFile, check_choice, name_some
 from netecon.formats import candidates, eora, matrices
 from netecon.formats.cells import fold
 from netecon.formats.edge_layouts import Ends, ends_by_position, explain_no_ends, named_ends
@@ -114,16 +114,12 @@ def _adapted(found: Network | History | Run, options: Options) -> Any:
     if options.kind is None and not options.for_network:
         return found
     if isinstance(found, Run):
-        options.refuse("a model's run", "kind", *options.for_network)
+        raise InvalidInput("The options that change a network do not apply to a model's run.")
 
     def adapt(net: Network) -> Network:
         return KINDS[options.kind or net.kind].from_network(net, **options.for_network)
 
-    return (
-        adapt(found)
-        if isinstance(found, Network)
-        else getattr(found, "history", found).transform(adapt)
-    )
+    return adapt(found) if isinstance(found, Network) else found.transform(adapt)
 
 
 def _from_sheets(file: Source, every: list[Sheet], options: Options) -> Network | History:

@@ -108,12 +108,16 @@ def open_source(path: FilePath, member: str | None = None) -> Source:
                 f"There is no file {path}. {near * near.startswith('Did')}".strip()
             )
         limits.check_size(file.name, file.stat().st_size)
-        source = Source(file.name, partial(file.open, "rb"), partial(_files_in, file.parent))
+        source = Source(file.name, _opener(file), partial(_files_in, file.parent))
         return _identify(source, member)
 
 
+def _opener(file: Path) -> Opener:
+    return lambda: file.open("rb")
+
+
 def _files_in(folder: Path) -> dict[str, Opener]:
-    return {file.name: partial(file.open, "rb") for file in folder.iterdir() if file.is_file()}
+    return {file.name: _opener(file) for file in folder.iterdir() if file.is_file()}
 
 
 def _identify(source: Source, member: str | None, depth: int = 0) -> Source:

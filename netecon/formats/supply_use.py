@@ -44,7 +44,7 @@ def symmetric_table(
             "Several tables could be the use or the supply table:\n  " + "\n  ".join(titles) + "\n"
             "Choose the use table with the option sheet or table, and the other with supply."
         )
-    use, supply, is_make = min(pairs, key=lambda pair: _misfit(*pair, options))
+    use, supply, is_make = min(pairs, key=lambda pair: _misfit(pair[0], pair[1], pair[2], options))
     use, supply = _without_sums(use, supply, is_make, options)
     used, findings = use.values(use.rows, use.columns, options)
     made, more = supply.values(supply.rows, supply.columns, options)
@@ -71,22 +71,14 @@ def symmetric_table(
         audit=[announce(finding) if finding.repaired else finding for finding in audit],
         **{"unit": use.panel.unit} | options.for_network,
     )
-    spelled = [
-        names,
-        *(
+    if not all(names):
+        lines = (
             [" ".join(line[at].split()) for at in use.columns]
             for line in use.panel.headers.values()
-        ),
-    ]
-    names = max(
-        spelled[: 1 if all(names) else None],
-        key=lambda line: sum(c.isalpha() for name in line for c in name),
-    )
-    return (
-        io.with_nodes(sector_name=list(names))
-        if all(names) and list(names) != list(industries)
-        else io
-    )
+        )
+        names = tuple(max(lines, key=lambda line: sum(map(str.isalpha, "".join(line)))))
+    has_names = all(names) and list(names) != list(industries)
+    return io.with_nodes(sector_name=list(names)) if has_names else io
 
 
 def _best_pairing(first: dict[int, list[str]], second: dict[int, list[str]]) -> Pairing | None:
@@ -101,7 +93,8 @@ def _best_pairing(first: dict[int, list[str]], second: dict[int, list[str]]) -> 
         pairs = [(i, j) for i, j in pairs if i < end]
         coded = sum(len(left[i]) for i, _ in pairs) <= 16 * len(pairs)
         if (len(pairs), coded) > rank and len(pairs) > 1:
-            best = (Labelling((a,), left), Labelling((b,), right), *np.array(pairs).T)
+            here, there = np.array(pairs).T
+            best = Labelling((a,), left), Labelling((b,), right), here, there
             rank = (len(pairs), coded)
     return best
 

@@ -36,7 +36,7 @@ def strongest_links(net: Network, nodes: int, links: int) -> pd.DataFrame:
     pool = pool[np.argsort(-flows.data[pool], kind="stable")[: 200 * links]]
     sources, targets = row_of_each_link(flows)[pool], flows.indices[pool]
     seen: set[int] = set()
-    kept = []
+    kept: list[int] = []
     for at, ends in enumerate(zip(sources.tolist(), targets.tolist(), strict=True)):
         if len(kept) < links and len(seen.union(ends)) <= nodes:
             seen.update(ends)

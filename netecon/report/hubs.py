@@ -137,11 +137,9 @@ def distributions_section(subject: Subject) -> Section:
         "standard_error": ("± s.e.", lambda value: "–" if pd.isna(value) else f"{value:.2f}"),
         "xmin": ("Tail from", amount),
         "n_tail": ("In tail", count),
-        "verdict": ("Power law?", str),
+        "verdict": ("Power law?", lambda verdict: "–" if pd.isna(verdict) else verdict),
     }
-    section.tables = [
-        Table("Power laws, fitted by maximum likelihood", found.fillna({"verdict": "–"}), columns)
-    ]
+    section.tables = [Table("Power laws, fitted by maximum likelihood", found, columns)]
     section.notes.append(
         f"A power law is rejected where fewer than 10% of {TEST_RUNS} samples from the fitted law "
         f"fit as badly. Networks of over {count(MOST_FOR_A_TEST)} nodes are not tested."

@@ -2,11 +2,9 @@
 
 from typing import Any
 
-import pandas as pd
-
 from netecon import structure
 from netecon.networks import History, Network
-from netecon.networks.audit import note
+from netecon.networks.audit import Audit, note
 from netecon.report.parts import Picture, Section, Subject, Table
 from netecon.report.wording import count, number, percent
 
@@ -61,21 +59,21 @@ def history_section(subject: Subject, history: History) -> Section:
 def audit_section(subject: Subject) -> Section:
     """What was odd about the data, and what was repaired."""
     net = subject.net
-    rows = [("repaired" if f.repaired else "noted", str(f)) for f in net.audit]
-    links = net.adjacency
-    idle = net.labels[(abs(links).sum(axis=0) + abs(links).sum(axis=1)) == 0]
-    if len(idle) and not any(finding.code == "empty-nodes" for finding in net.audit):
-        rows.append(("noted", str(note("empty-nodes", f"{len(idle):,} nodes have no link.", idle))))
-    repairs = sum(finding.repaired for finding in net.audit)
+    findings, links = list(net.audit), abs(net.adjacency)
+    idle = net.labels[links.sum(axis=0) + links.sum(axis=1) == 0]
+    if len(idle) and not any(finding.code == "empty-nodes" for finding in findings):
+        findings.append(note("empty-nodes", f"{len(idle):,} nodes have no link.", idle))
+    repairs = sum(finding.repaired for finding in findings)
+    table = Audit(findings).to_frame().drop(columns="labels")
+    shown = table.assign(
+        finding=list(map(str, findings)),
+        action=table["repaired"].map({True: "repaired", False: "noted"}),
+    )
     columns: Any = {"action": ("", str), "finding": ("Finding", str)}
-    table = pd.DataFrame(rows, columns=list(columns))
+    repaired = f"The data needed {count(repairs)} repair{'s' * (repairs > 1)}; see the audit."
     return Section(
-        findings=[
-            f"The data needed {count(repairs)} repair{'s' * (repairs > 1)} on reading; see the "
-            "audit."
-        ]
-        * bool(repairs),
-        text=[] if rows else ["Nothing odd was found, and nothing was changed."],
-        tables=[Table("", table, columns)] * bool(rows),
+        findings=[repaired] if repairs else [],
+        text=[] if findings else ["Nothing odd was found, and nothing was changed."],
+        tables=[Table("", shown, columns)] if findings else [],
         numbers={"entries": table},
     )

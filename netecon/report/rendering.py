@@ -6,7 +6,6 @@ import io
 import warnings
 from collections.abc import Mapping
 from importlib.resources import files
-from numbers import Real
 from typing import Any
 
 import jinja2
@@ -83,7 +82,7 @@ def _cells(table: Table) -> list[list[dict[str, Any]]]:
         [
             {
                 "text": show(row[name]),
-                "value": float(row[name]) if isinstance(row[name], Real) else None,
+                "value": float(row[name]) if table.rows[name].dtype.kind in "iuf" else None,
                 "bar": round(100 * max(row[name], 0) / longest)
                 if name == table.bar and longest > 0
                 else None,

@@ -1,10 +1,11 @@
 """The section on shocks to hubs."""
 
+import warnings
 from typing import Any
 
 import pandas as pd
 
-from netecon.errors import NotDefined
+from netecon.errors import NeteconWarning, NotDefined
 from netecon.experiments import HubShock, hub_shock
 from netecon.report.parts import Picture, Section, Subject, Table
 from netecon.report.wording import NOTHING, number, percent
@@ -16,7 +17,11 @@ def shocks_section(subject: Subject) -> Section:
     if net.n_nodes < 3 or net.flows(self_loops=False).nnz == 0:
         raise NotDefined("Comparing hubs with other nodes needs at least three nodes, and links.")
     hubs = max(1, min(subject.hubs, net.n_nodes // 3))
-    result = hub_shock(net, hubs, subject.seed, workers=1, progress=False)
+    with warnings.catch_warnings(record=True) as cautions:
+        warnings.simplefilter("always", NeteconWarning)
+        result = hub_shock(net, hubs, subject.seed, workers=1, progress=False)
+    own = (str(caution.message) for caution in cautions if caution.category is NeteconWarning)
+    notes = list(dict.fromkeys([*result.notes, *own]))
     table, settings = result.to_frame(), result.settings
     names = {
         target: subject.names([target])[0]
@@ -66,7 +71,7 @@ def shocks_section(subject: Subject) -> Section:
         choices={
             name: _victims(subject, result, target) for target, name in _distinct(names).items()
         },
-        notes=list(result.notes),
+        notes=notes,
         numbers={name: part for name, part in result.to_dict().items() if name != "notes"}
         | {"hardest_hit": result.hardest_hit()},
     )

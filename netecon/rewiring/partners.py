@@ -51,16 +51,6 @@ def best_sampled_rank(odds: np.ndarray, uniform: float) -> int:
 
 
 @kernel
-def sample_partners(pool: np.ndarray, uniforms: np.ndarray) -> np.ndarray:
-    """One different member of `pool` for each draw: a view of its front, shuffled in place."""
-    count = min(len(uniforms), len(pool))
-    for slot in range(count):
-        other = slot + random_partner(len(pool) - slot, uniforms[slot])
-        pool[slot], pool[other] = pool[other], pool[slot]
-    return pool[:count]
-
-
-@kernel
 def price_after_switching(price: float, switching_cost: float) -> float:
     """What a new supplier's offer costs in the step of the switch (Grugni 2025, section 4.3.4)."""
     return price * math.exp(switching_cost)

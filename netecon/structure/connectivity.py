@@ -100,7 +100,7 @@ def path_lengths(
         distance, reached = search_from(*graph, source)
         return len(reached) - 1, distance[reached].sum(), distance[reached[-1]]
 
-    counts, sums, longest = np.array(in_threads(from_one, sources)).T
+    counts, sums, longest = np.array(in_threads(from_one, sources.tolist())).T
     pairs, k = counts.sum() or np.nan, len(sources)
     mean = sums.sum() / pairs
     error = np.sqrt(((sums - mean * counts) ** 2).sum() * k / max(k - 1, 1) * (1 - k / n)) / pairs

@@ -94,6 +94,10 @@ def test_typed_files(tmp_path, workbook):
         assert links(ne.read(tmp_path / name)) == LINKS
 
 
+def test_a_no_break_space_is_a_space(file):
+    assert ne.read(file("from,to\nAcme Ltd,x\nx,Acme\u00a0Ltd\n")).n_nodes == 2
+
+
 def test_long_integer_identifiers_keep_every_digit(tmp_path):
     ids = [2**62 + 1, 2**62 + 2]
     pd.DataFrame({"from": ids, "to": ids[::-1]}).to_parquet(tmp_path / "a.parquet")

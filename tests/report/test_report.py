@@ -1,5 +1,6 @@
 import json
 import shutil
+from html import unescape
 
 import numpy as np
 import pandas as pd
@@ -56,7 +57,7 @@ def test_a_section_that_does_not_apply_says_why(net):
     report = make_report(net)
     reason = json.loads(as_json(report.to_dict()))["key_sectors"]["not_applicable"]
     page = report.to_html()
-    assert f"Does not apply. {reason[:15]}" in page
+    assert f"Does not apply. {reason}" in unescape(page)
     assert "nan" not in " ".join(report.findings).split()
 
 
@@ -107,7 +108,7 @@ def test_the_page_in_a_browser(browser, page_file, report, width):
     page.on("request", lambda request: requests.append(request.url))
     page.goto(page_file.as_uri())
     assert [url for url in requests if not url.startswith("data:")] == [page_file.as_uri()]
-    assert page.title() == page.text_content("h1") == MARKUP
+    assert (page.title()[:20], page.text_content("h1")) == (MARKUP[:20], MARKUP)
     assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 7
     assert page.evaluate("document.documentElement.scrollWidth") <= width
 

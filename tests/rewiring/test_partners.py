@@ -1,5 +1,5 @@
 from collections import Counter
-from itertools import combinations, permutations, product
+from itertools import combinations
 
 import numpy as np
 import pytest
@@ -41,13 +41,6 @@ def test_the_best_rank_is_that_of_all_possible_samples(n, size):
     assert [
         partners.best_sampled_rank(odds, (k + 0.5) / len(best)) for k in range(len(best))
     ] == best
-
-
-def test_every_ordered_sample_is_equally_likely():
-    draws = product((np.arange(4) + 0.5) / 4, (np.arange(3) + 0.5) / 3)
-    samples = [tuple(partners.sample_partners(np.arange(4), np.array(pair))) for pair in draws]
-    assert sorted(samples) == list(permutations(range(4), 2))
-    assert sorted(partners.sample_partners(np.arange(2), np.full(5, 0.9))) == [0, 1]
 
 
 def test_switching_costs_multiply_the_price():
