@@ -1,0 +1,159 @@
+"""Rewrites docs/api/ from the docstrings. With --freeze, adds new names to tests/public_api.json."""
+
+import dataclasses
+import inspect
+import json
+import re
+import sys
+from collections.abc import Iterator
+from functools import cached_property
+from importlib import import_module
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+import netecon as ne
+
+ROOT = Path(__file__).parents[1]
+PAGES, FROZEN = ROOT / "docs" / "api", ROOT / "tests" / "public_api.json"
+
+
+def packages() -> Iterator[ModuleType]:
+    yield ne
+    for name in ne.__all__:
+        if inspect.ismodule(package := getattr(ne, name)):
+            yield package
+    for home in sorted(ne.models._HOMES):
+        if hasattr(model := import_module(f"netecon.models.{home}"), "__all__"):
+            yield model
+
+
+def public_objects() -> Iterator[tuple[ModuleType, str, Any, bool]]:
+    """Each public name, and whether this is the first place where its object is met."""
+    seen = set()
+    for package in packages():
+        for name in package.__all__:
+            if not inspect.ismodule(value := getattr(package, name)):
+                yield package, name, value, id(value) not in seen
+                seen.add(id(value))
+
+
+def parameters(value: Any) -> list[str] | None:
+    """A signature without its types, as a caller relies on it."""
+    if not callable(value) or (inspect.isclass(value) and issubclass(value, BaseException)):
+        return None
+    found = list(inspect.signature(value).parameters.values())
+    if any(parameter.name.startswith("_") for parameter in found):
+        return None  # A result, which only the library builds.
+    spelled: list[str] = []
+    for parameter in found:
+        if parameter.kind is parameter.KEYWORD_ONLY and not any(p[0] == "*" for p in spelled):
+            spelled.append("*")
+        bare = parameter.replace(annotation=parameter.empty)
+        spelled += [re.sub(r"<function (\S+) at \w+>", r"\1", str(bare))] * (bare.name != "self")
+    return spelled
+
+
+def members(cls: type, *, inherited: bool) -> dict[str, Any]:
+    """The public methods and properties that netecon defines on a class."""
+    public = {id(value) for *_, value, _ in public_objects()}
+    found = {}
+    for owner in reversed(cls.__mro__):
+        elsewhere = owner is not cls and id(owner) in public
+        if owner.__module__.startswith("netecon") and (inherited or not elsewhere):
+            for name, member in vars(owner).items():
+                is_code = isinstance(member, property | cached_property | classmethod)
+                if name[0] != "_" and (is_code or inspect.isfunction(member)):
+                    found[name] = getattr(cls, name)
+    return found
+
+
+def fields(value: Any) -> list[dataclasses.Field]:
+    every = dataclasses.fields(value) if dataclasses.is_dataclass(value) else ()
+    return [field for field in every if field.name[0] != "_"]
+
+
+def signatures() -> dict[str, list[str] | None]:
+    """Every public name and command, with its parameters or flags."""
+    from typer.main import get_command
+
+    from netecon.cli import app
+
+    found: dict[str, list[str] | None] = {}
+    for package, name, value, first in public_objects():
+        path = f"{package.__name__}.{name}"
+        found[path] = parameters(value) if first else None
+        if first and inspect.isclass(value):
+            found |= {
+                f"{path}.{field.name}": None for field in fields(value) if found[path] is None
+            }
+            found |= {
+                f"{path}.{key}": parameters(m) for key, m in members(value, inherited=False).items()
+            }
+    for name, command in get_command(app).commands.items():
+        flags = (flag for option in command.params for flag in option.opts + option.secondary_opts)
+        found[f"netecon {name}"] = ["*", *(flag for flag in flags if flag.startswith("-"))]
+    return found
+
+
+def prose(value: Any) -> str:
+    """A docstring, with its examples fenced."""
+    example = re.compile(r"^>>>.*?(?=\n\n|\Z)", re.MULTILINE | re.DOTALL)
+    return example.sub(lambda found: f"```pycon\n{found[0]}\n```", inspect.getdoc(value) or "")
+
+
+def entry(name: str, value: Any) -> Iterator[str]:
+    yield f"## {name}"
+    described = [field for field in fields(value) if field.metadata]
+    if (spelled := parameters(value)) is not None and not described:
+        yield f"`{name}({', '.join(spelled)})`"
+    yield prose(value)
+    if described:
+        rows = (
+            f"| `{f.name}` | `{f.default!r}` | {f.metadata['meaning'].replace('|', '&#124;')} |"
+            for f in described
+        )
+        yield "\n".join(["| parameter | default | meaning |\n|---|---|---|", *rows])
+    for key, member in (members(value, inherited=False) if inspect.isclass(value) else {}).items():
+        call = "" if (spelled := parameters(member)) is None else f"({', '.join(spelled)})"
+        yield f"**`{name}.{key}{call}`** {prose(member)}"
+
+
+def pages() -> dict[str, str]:
+    """The text of each page, by file name."""
+    parts: dict[ModuleType, list[str]] = {}
+    for package, name, value, first in public_objects():
+        if first:
+            parts.setdefault(package, [f"# {package.__name__}", prose(package)]).extend(
+                entry(name, value)
+            )
+    rows = (f"| [{p.__name__}]({p.__name__}.md) | {prose(p).splitlines()[0]} |" for p in parts)
+    index = [
+        "# API reference",
+        "`scripts/api_reference.py` builds these pages from the docstrings. What is listed here "
+        "keeps working in every later version; anything else is private.",
+        "\n".join(["| package | subject |\n|---|---|", *rows]),
+    ]
+    texts = {"README.md": index} | {
+        f"{package.__name__}.md": text for package, text in parts.items()
+    }
+    return {name: "\n\n".join(filter(None, text)) + "\n" for name, text in texts.items()}
+
+
+def main() -> None:
+    PAGES.mkdir(exist_ok=True)
+    for page in PAGES.glob("*.md"):
+        page.unlink()
+    for name, text in pages().items():
+        (PAGES / name).write_text(text, encoding="utf-8")
+    if "--freeze" in sys.argv:
+        kept = json.loads(FROZEN.read_text(encoding="utf-8")) if FROZEN.exists() else {}
+        lines = (
+            f"{json.dumps(name)}: {json.dumps(spelled)}"
+            for name, spelled in sorted((signatures() | kept).items())
+        )
+        FROZEN.write_text("{\n" + ",\n".join(lines) + "\n}\n", encoding="utf-8")
+
+
+if __name__ == "__main__":
+    main()
