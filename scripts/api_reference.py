@@ -1,4 +1,4 @@
-"""Rewrites docs/api/ from the docstrings. With --freeze, adds new names to tests/public_api.json."""
+"""Rewrites docs/api from the docstrings; --freeze adds new names to tests/public_api.json."""
 
 import dataclasses
 import inspect

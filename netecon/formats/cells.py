@@ -111,7 +111,7 @@ def as_text(value: Any) -> str:
 
 
 def clean(label: str) -> str:
-    """A label without outer blanks or a spreadsheet's guard; with plain spaces and whole accents."""
+    """A label with plain spaces and whole accents, without outer blanks or a formula guard."""
     label = label.strip(BLANKS)
     if label.startswith("'") and FORMULA.match(label):
         label = label[1:]
