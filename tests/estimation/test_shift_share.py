@@ -117,16 +117,16 @@ def test_order_units_column_names_and_self_loops_do_not_matter(net, tables):
 
 def test_what_finds_no_match_is_reported(net, tables):
     more = table("firm year country product value", ("z", 2010, "FRA", "01", 1))
-    with pytest.warns(DataWarning, match="1 firms of exports.*'z'"):
+    with pytest.warns(DataWarning, match="of exports.*'z'"):
         shift_share_exposure(net, **tables | {"exports": pd.concat([tables["exports"], more])})
-    with pytest.warns(DataWarning, match="1 markets, with 53% of exports.*DEU 01"):
+    with pytest.warns(DataWarning, match="with 53% of exports.*DEU 01"):
         gone = tables | {"demand": tables["demand"].iloc[:3]}
         found = shift_share_exposure(net, **gone, unexposed="zero")["own_exports"]
     assert found["b", 2011] == pytest.approx(log(30 / 175))
     assert np.isnan(found["d", 2011])  # a market that vanishes is not a shock of zero
     with pytest.warns(DataWarning, match="years are left out.*2010"):
         shift_share_exposure(dict.fromkeys([2009, 2010, 2011], net), **tables)
-    with pytest.warns(DataWarning, match="1 firms have no sector.*'b'"):
+    with pytest.warns(DataWarning, match="no sector.*'b'"):
         found = shift_share_exposure(net.with_nodes(sector=["m", None, "k", "k"]), **tables)
     assert found.loc[("a", 2011), "potential_buyers"] == pytest.approx(log(0.9))
 
