@@ -29,7 +29,7 @@ def run_statistics(run: Run) -> pd.Series:
         "firm_size": agents.loc[agents["role"] != "bank", "net_worth"],
         "degree": agents.loc[agents["role"] != "downstream", "customers"],
     }
-    found = {}
+    found: dict[str, float] = {}
     for name, sample in samples.items():
         described = moments(sample)
         found |= {f"{name}_{moment}": described[moment] for moment in MOMENTS[name]}
