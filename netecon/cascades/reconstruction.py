@@ -142,7 +142,8 @@ def _drawn(
         chances = _chance(z * np.outer(lent[rows], owed))
         row, column = np.nonzero(random.random(chances.shape) < chances)
         pairs.append((rows[row], column))
-    return _with_links(*np.concatenate(pairs, axis=1), len(lent))
+    sources, targets = np.concatenate(pairs, axis=1)
+    return _with_links(sources, targets, len(lent))
 
 
 def _completed(
@@ -157,23 +158,28 @@ def _completed(
         reached = links @ columns
         spare = np.maximum(ratio(lent - rows * reached, lent), 0)
         short = np.maximum(ratio(owed - columns * (back @ ratio(lent, reached)), owed), 0)
-        added = _partners(links, spare, owed * (short + short.max() + NEARLY), random)
-        added += _partners(back, short, lent * (spare + spare.max() + NEARLY), random).T
-        if not added.nnz:
+        lending, borrowing = spare * _can_link(links, owed), short * _can_link(back, lent)
+        worst = max(lending.max(), borrowing.max())
+        if worst <= NEARLY:
             return links
-        links = links.maximum(added)
+        loans = _partners(links, lending >= 0.9 * worst, owed * (short + worst), random)
+        debts = _partners(back, borrowing >= 0.9 * worst, lent * (spare + worst), random)
+        links = links.maximum(loans).maximum(debts.T)
+
+
+def _can_link(links: sparse.csr_array, totals: np.ndarray) -> np.ndarray:
+    """Whether each row has a possible partner left."""
+    return np.diff(links.indptr) < np.count_nonzero(totals) - (totals > 0)
 
 
 def _partners(
-    links: sparse.csr_array, gaps: np.ndarray, appeal: np.ndarray, random: np.random.Generator
+    links: sparse.csr_array, wanting: np.ndarray, appeal: np.ndarray, random: np.random.Generator
 ) -> sparse.csr_array:
-    """A new partner, drawn by `appeal`, for the rows with the widest gaps that can have one."""
-    possible = np.count_nonzero(appeal) - (appeal > 0)
-    gaps = gaps * (np.diff(links.indptr) < possible)
-    rows = np.flatnonzero(gaps > max(0.9 * gaps.max(), NEARLY))
+    """A new partner, drawn by `appeal`, for each row that is `wanting`."""
+    rows = np.flatnonzero(wanting)
     partners = np.zeros_like(rows)
     for place, row in enumerate(rows):
         free = appeal.copy()
         free[row] = free[links.indices[links.indptr[row] : links.indptr[row + 1]]] = 0
         partners[place] = random.choice(len(free), p=free / free.sum())
-    return _with_links(rows, partners, len(gaps))
+    return _with_links(rows, partners, len(appeal))

@@ -63,6 +63,7 @@ def shock_model(
     held = _by_run(found[found["part"] == "held"]).sum().to_numpy()
     table = as_table(rows)
     settings = design.settings(net, timing) | {"model": type(model).__name__, "runs": len(seeds)}
+    settings["node_quantity"] = "equity" if isinstance(net, CreditNetwork) else "output"
     fixed = not design.choice.is_ranked
     return HubShock(
         table,

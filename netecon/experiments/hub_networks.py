@@ -64,9 +64,8 @@ class _Findings:
         fixed = self.fixed.setdefault(target.name, controls)
         for kind, drawn in controls.items():
             numbers = self.design.representatives(fixed[kind], len(drawn))
-            # Representatives were chosen to span the interval.
-            tails = self.design.tails if len(drawn) == len(fixed[kind]) else [0.0, 1.0]
-            row |= _compared(kind, row["loss"], drawn, tails)
+            if len(drawn):
+                row |= _compared(kind, row["loss"], drawn, fixed[kind], self.design.tails)
             draws = zip(numbers, drawn, strict=True)
             self.draws += [(target.name, links, kind, *draw) for draw in draws]
         self.rows.append(row)
@@ -79,7 +78,7 @@ def shock_network(
 ) -> HubShock:
     """Run the experiment. `rule` is a rule, True for the kind's own, or False for none."""
     options = options_for_ranking(net, design.cascade)
-    limits = {"tol": HUB_TOL[net.n_links > LARGE], "max_iter": MAX_ITER}
+    limits: dict[str, Any] = {"tol": HUB_TOL[net.n_links > LARGE], "max_iter": MAX_ITER}
     limits |= {name: options.pop(name) for name in limits if name in options}
     spread = spread_of(net, options.pop("method", None), **options)
     exposure = np.maximum(spread.exposure, 0)
@@ -154,17 +153,21 @@ def _scale(target: Target, controls: Controls, exposure: np.ndarray) -> dict[str
     return {"matched": 1 / reached if 0 < reached < 1 - 1e-9 else 1.0, "random": 1.0}
 
 
-def _compared(kind: str, loss: float, drawn: np.ndarray, tails: list[float]) -> dict[str, float]:
+def _compared(
+    kind: str, loss: float, drawn: np.ndarray, fixed: np.ndarray, tails: list[float]
+) -> dict[str, float]:
     """The hub's loss over the median control's, and over the range of most controls."""
-    if not len(drawn):
-        return {}
     column, stem = CONTROLS[kind]
     least, most, median = np.quantile(drawn, [*tails, 0.5])
+    if len(drawn) < len(fixed):
+        # A few representatives can fall close together by chance.
+        usual = median * ratio(np.quantile(fixed, tails), np.median(fixed), 1.0)
+        least, most = min(drawn.min(), usual[0]), max(drawn.max(), usual[1])
     low, high, middle = ratio(loss, np.array([most, least, median]), np.nan)
     found = {column: median, stem: middle}
     if len(drawn) > 1:
         found |= {f"{stem}_low": low, f"{stem}_high": high}
-        if kind == "matched":
+        if kind == "matched" and len(drawn) == len(fixed):
             found["matched_worse"] = np.mean(drawn >= loss * (1 - 2 * LEAST_TOL))
     return found
 

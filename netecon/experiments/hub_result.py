@@ -46,6 +46,7 @@ class HubShock:
     - `paths`: the loss at each step, by target and links.
     - `draws`: the loss under each control.
     - `losses`: each node's (row) own share lost at the shock's last step, by (target, links).
+      In a credit model these are shares of equity, while the totals are of output.
     - `weights`: each node's share of the quantity.
     - `members`: the labels that each target stands for.
     - `settings`: what was run. `notes`: what a reader of the results should know.
@@ -75,7 +76,7 @@ class HubShock:
         - `matched_loss`: the loss when other nodes of the same total size are hit instead.
         - `amplification`: `loss` over that, with its interval from `_low` to `_high`. Above 1, the
           hub does more harm than its size explains. `matched_worse` is the share of those
-          controls that lose at least as much.
+          controls that lose at least as much, where all of them were run.
         - `random_loss`, `random_amplification`: the same for as many random nodes, of any size.
         - `last_loss`: at the shock's last step. `recovery_steps`: from then until the loss stays
           under 5% of its peak; missing if it does not.

@@ -36,8 +36,10 @@ def hub_losses(result: HubShock, *, ax: Axes | None = None) -> Axes:
         shown.append(ax.barh(rows["y"], 100 * rows["loss"], 0.9 * height, color=colour, label=name))
     matched = table.dropna(subset="matched_loss")
     if len(matched):
-        ends = matched[["amplification_high", "amplification_low"]].rdiv(matched["loss"], axis=0)
-        ax.hlines(matched["y"], *(100 * ends.to_numpy().T), color=style.INK, linewidth=1)
+        # A model's interval is that of a ratio of means, and gives no range of its controls.
+        ranged = matched[matched["links"] != "model"]
+        ends = ranged[["amplification_high", "amplification_low"]].rdiv(ranged["loss"], axis=0)
+        ax.hlines(ranged["y"], *(100 * ends.to_numpy().T), color=style.INK, linewidth=1)
         shown += _marks(ax, matched, "matched_loss", "D", "Others of the same total size")
     if table["random_loss"].notna().any():
         shown += _marks(ax, table, "random_loss", "o", "As many random nodes")
@@ -97,12 +99,13 @@ def hardest_hit(
         ax.legend(loc="lower right", ncols=2, frameon=False, fontsize=9, borderaxespad=0)
     ax.grid(False, axis="y")
     title = f"Hit hardest by {_described(result, target)}"
-    return style.label(ax, title, f"% of own {result.quantity} lost at the shock's last step")
+    own = result.settings.get("node_quantity", result.quantity)
+    return style.label(ax, title, f"% of own {own} lost at the shock's last step")
 
 
 def attack_curves(curves: pd.DataFrame, measure: str = "output", *, ax: Axes | None = None) -> Axes:
     """What is left as nodes are removed, from `attack_curve`: "output" or "giant_component"."""
-    titles = {"output": "Left in all", "giant_component": "Left in the giant component"}
+    titles = {"output": "What is left after the cascade", "giant_component": "The giant component"}
     check_choice("measure", measure, titles)
     if not isinstance(curves, pd.DataFrame) or not {"order", "removed", measure} <= set(curves):
         raise InvalidInput("attack_curves takes the frame from attack_curve.")
