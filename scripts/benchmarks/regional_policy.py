@@ -78,10 +78,9 @@ def synthetic_table() -> ne.InputOutputNetwork:
 
 
 def plain_iteration(model: RegionalPolicy, policy: TradeCost) -> tuple[int, np.ndarray]:
-    """The same step, repeated from the baseline to the same stopping rule; steps and log wages.
+    """The model's step, repeated from the baseline to the same tolerance; steps and log wages.
 
-    Neither side's step is tuned to this table. Doubling the wage step would suit it, and cut plain
-    iteration's steps by more than half.
+    It is not tuned to this table, on which twice the wage step would more than halve its steps.
     """
     system = System(model._economy, instruments_of([policy], model._economy))
     found = fixed_point(

@@ -96,17 +96,19 @@ class _Path:
         return now
 
     def _solve(self, system: System, start: np.ndarray, tol: float) -> np.ndarray | None:
+        # Most policies are solved at the first try, so it is bold; later ones are careful.
+        bold = not self.iterations
+
         def counted_step(state: np.ndarray) -> np.ndarray:
             self.iterations += 1
-            self.trail.append((state, system.step(state)))
-            return self.trail[-1][1]
+            self.trail.append((state, stepped := system.step(state)))
+            return system.stretched(state, stepped) if bold else stepped
 
         self.trail.clear()
         allowed = min(STAGE_ITERATIONS, self.max_iter - self.iterations)
         if allowed < 1:
             return None
-        # An easy policy is solved at the first try, where a long memory only costs time.
-        memory = MEMORY if self.iterations else MEMORY // 2
+        memory = MEMORY // 2 if bold else MEMORY
         try:
             return fixed_point(
                 counted_step, start, what="A stage", tol=tol, max_iter=allowed, memory=memory

@@ -95,6 +95,19 @@ class System:
         numeraire = np.log(np.exp(log_wage) @ value_added / value_added.sum())
         return np.concatenate([log_wage, now.log_index.ravel(), log_output.ravel()]) - numeraire
 
+    def stretched(self, state: np.ndarray, stepped: np.ndarray) -> np.ndarray:
+        """A step with its slowest part tripled: each region's wage, with what follows from it.
+
+        The value of output follows the wage in full, and price indices about half way.
+        """
+        further = stepped.copy()
+        wage, index, output = self.split(further)
+        extra = 2 * (wage - self.split(state)[0])
+        wage += extra
+        index += extra[:, None] / 2
+        output += extra[:, None]
+        return further
+
     def step_tol(self, tol: float) -> float:
         """How little a step must move for a residual within `tol`; it damps the wages' errors."""
         return tol * float(self.wage_step.min()) / 2
