@@ -59,7 +59,8 @@ class SupplySpread(Spread):
             kind = classes[self.sector[row_of_each_link(sales)], self.sector[sales.indices]]
             self.ordinary = keep_links(sales, kind == NON_ESSENTIAL)
             if (kind == ESSENTIAL).any():
-                self.needs = _needs(keep_links(sales, kind == ESSENTIAL), self.sector, coverage)
+                essential = keep_links(sales, kind == ESSENTIAL)
+                self.needs = _needs(essential, self.sector, coverage, replaceable)
 
     def states(self, sizes: np.ndarray) -> Iterator[np.ndarray]:
         sales = for_products(self.sales, sizes.shape[1])
@@ -113,12 +114,19 @@ class SupplySpread(Spread):
         return {"downstream": state[0], "upstream": state[1]}
 
 
-def _needs(sales: sparse.csr_array, sector: np.ndarray, coverage: np.ndarray | None) -> Needs:
+def _needs(
+    sales: sparse.csr_array, sector: np.ndarray, coverage: np.ndarray | None, replaceable: bool
+) -> Needs:
     supplier, count = row_of_each_link(sales), int(sector.max()) + 1
     pairs = sales.indices.astype(np.int64) * count + sector[supplier]
     needs, need = np.unique(pairs, return_inverse=True)
     shares = sales.data / np.bincount(need, sales.data)[need]
     if coverage is not None:
         shares *= coverage[sales.indices]
+    if not replaceable:
+        # A sector can be 99.99% its own supplier. Solving d = own·d + rest here, for the same
+        # end, saves the many thousands of rounds that it would take.
+        own = supplier == sales.indices
+        shares = ratio(shares * ~own, 1 - np.bincount(need, shares * own)[need])
     matrix = sparse.csr_array((shares, (need, supplier)), shape=(len(needs), len(sector)))
     return Needs(matrix, needs // count)

@@ -47,6 +47,9 @@ def shock(
     essential: Annotated[
         list[str] | None, Option(metavar="SECTOR", help="An input that buyers cannot do without.")
     ] = None,
+    replaceable: Annotated[
+        bool, Option("--replaceable", help="Suppliers with a small market share can be replaced.")
+    ] = False,
     form: Annotated[
         str | None, Option(help="Of DebtRank: single-hit, linear or threshold.")
     ] = None,
@@ -73,7 +76,7 @@ def shock(
     _check_paths(output, figure)
     net = source.network()
     names = net.labels if group is None else net.column(group, "--group")
-    options = {"method": method, "form": form}
+    options = {"method": method, "form": form, "replaceable": replaceable}
     cascade: dict[str, Any] = {name: value for name, value in options.items() if value}
     if essential:
         cascade["essential"] = _spelled("sector", essential, net.column("sector", "--essential"))

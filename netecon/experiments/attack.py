@@ -14,7 +14,7 @@ from netecon._streams import Rng, child_seeds
 from netecon.cascades.methods import options_for_ranking, spread_of
 from netecon.cascades.spread import MAX_ITER, Spread
 from netecon.cascades.sweeps import LEAST_TOL
-from netecon.errors import InvalidInput, check_choice
+from netecon.errors import InvalidInput, NotDefined, check_choice
 from netecon.experiments.execution import Execution, run_tasks
 from netecon.experiments.targets import as_rows, by_label, highest_first, ranking_name, scores_of
 from netecon.networks import Network
@@ -51,6 +51,8 @@ def attack_curve(
     options = options_for_ranking(net, cascade)
     limits = {"tol": options.pop("tol", LEAST_TOL), "max_iter": options.pop("max_iter", MAX_ITER)}
     spread, n = spread_of(net, **options), net.n_nodes
+    if not spread.size.any():
+        raise NotDefined("No node has anything to lose, so there is no attack curve.")
     most = max(n // 5, min(n, 10)) if most is None else most
     check_number("most", most, whole=True, at_least=1, at_most=n)
     check_number("points", points, whole=True, at_least=1)

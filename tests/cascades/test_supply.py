@@ -92,6 +92,13 @@ def test_a_tiny_firms_cascade_is_followed_to_the_end():
     assert result.total == pytest.approx(4 * result.total_direct, rel=1e-6, abs=0)
 
 
+def test_a_sector_that_is_nearly_its_own_essential_supplier_settles():
+    flows, nodes = [[0, 1], [0, 99_999]], {"sector": ["power", "power"]}
+    io = ne.InputOutputNetwork(flows, ["abroad", "home"], nodes, final_demand=[9, 200_000])
+    result = supply_cascade(io, {"abroad": 0.3}, essential="power")
+    assert result.losses.tolist() == pytest.approx([0.3, 0.3])
+
+
 def test_rounds_rise_from_the_shock_to_the_end(firms):
     result = cascade(firms, Shock(where={"sector": firms.nodes["sector"].iloc[0]}, size=0.4))
     assert result.rounds.iloc[0].tolist() == result.direct.tolist()
