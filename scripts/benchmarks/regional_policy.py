@@ -105,8 +105,12 @@ def papers_size() -> Iterator[Row]:
         peak <= table,
     )
     policy = TradeCost(0.1, origin="outside", destination="union", sector="C*")
-    ours, outcome = timed(lambda: model.solve(policy, tol=TOL), 3)
-    theirs, (steps, log_wage) = timed(lambda: plain_iteration(model, policy), 2)
+    ours = theirs = np.inf
+    # In turns, so that a change in the machine's load falls on both.
+    for _ in range(3):
+        took, outcome = timed(lambda: model.solve(policy, tol=TOL))
+        took_plain, (steps, log_wage) = timed(lambda: plain_iteration(model, policy))
+        ours, theirs = min(ours, took), min(theirs, took_plain)
     np.testing.assert_allclose(outcome.to_frame()["wage"], np.exp(log_wage), rtol=1e-8)
     yield Row(
         "Solve 10% higher costs on the union's manufactured imports",
