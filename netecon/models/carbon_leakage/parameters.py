@@ -22,9 +22,8 @@ class LeakageParameters(Parameters):
     tax_start: int = parameter(200, "the first step of the taxes", at_least=1)
     border_adjustment: str | None = parameter(
         None,
-        "imports pay the tax gap on their own emissions (firm), on the importer's mean intensity "
-        "(benchmark), or on their own fuel at the importer's emission rate (fuel)",
-        choices=("firm", "benchmark", "fuel"),
+        "what the region with the higher tax charges imports for",
+        choices=("firm", "benchmark"),
     )
     border_start: int = parameter(300, "the first step of the border adjustment", at_least=1)
 

@@ -31,19 +31,18 @@ def delivery_terms(model: LeakageParameters, *, taxed: bool, adjusted: bool) -> 
     wage, rate = (model._by_region(name)[:, None] for name in ("wage", "emission_rate"))
     tax = taxed * np.array([model.carbon_tax, model.south_carbon_tax])
     gap = adjusted * np.maximum(tax - tax[:, None], 0)  # 4.31
-    charged_rate = {"firm": rate, "fuel": rate.T}.get(model.border_adjustment or "", 0.0)
-    levy = tax[:, None] * rate + gap * charged_rate
-    energy_price, fuel_in_energy = _energy(model, levy)
+    carbon_price = tax[:, None] + gap * (model.border_adjustment == "firm")
+    energy_price, fuel_in_energy = _energy(model, carbon_price * rate)
     cost, labour, energy = _cheapest_mix(
         model.upstream_labour_weight, wage, energy_price, model.upstream_elasticity
     )
-    fuel = iceberg * energy * fuel_in_energy
+    emissions = iceberg * rate * energy * fuel_in_energy
     return Delivery(
         price=iceberg * cost,
         labour_cost=iceberg * wage * labour,
-        energy_cost=iceberg * energy_price * energy - levy * fuel,
-        carbon_cost=levy * fuel,
-        emissions=rate * fuel,
+        energy_cost=iceberg * energy_price * energy - carbon_price * emissions,
+        carbon_cost=carbon_price * emissions,
+        emissions=emissions,
         benchmark_rate=iceberg * gap * (model.border_adjustment == "benchmark"),
     )
 

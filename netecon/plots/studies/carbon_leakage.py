@@ -11,9 +11,8 @@ from netecon.plots import style
 LINES = {
     "baseline": ("No policy", style.GREY),
     "tax": ("Tax from step 200", style.PURPLE),
-    "firm": ("Firm-specific adjustment from 300", style.VERMILION),
-    "benchmark": ("Benchmark adjustment", style.BLUE),
-    "fuel": ("Fuel-based adjustment", style.GREEN),
+    "firm": ("Firm-specific adjustment from step 300", style.VERMILION),
+    "benchmark": ("Benchmark adjustment from step 300", style.BLUE),
 }
 QUANTITIES = {
     "output": ("World output", "Units of intermediate goods"),
@@ -78,5 +77,5 @@ def _paths(replication: Replication, scenarios: list[str], price: str) -> Figure
         ax.yaxis.set_major_formatter(style.short_numbers())
         style.label(ax, title, "Step" if ax in axes[3:] else "", unit)
     names = [LINES[scenario][0] for scenario in scenarios]
-    figure.legend(axes[0].lines, names, loc="outside lower center", ncols=5, frameon=False)
+    figure.legend(axes[0].lines, names, loc="outside lower center", ncols=4, frameon=False)
     return figure

@@ -122,16 +122,3 @@ def test_the_region_with_the_higher_tax_charges_the_gap():
     model = CarbonLeakage(carbon_tax=0.1, south_carbon_tax=0.4, border_adjustment="firm")
     terms = delivery_terms(model, taxed=True, adjusted=True)
     np.testing.assert_allclose(terms.carbon_cost / terms.emissions, [[0.1, 0.4], [0.4, 0.4]])
-
-
-def test_the_fuel_adjustment_charges_imports_at_the_importers_emission_rate():
-    model = CarbonLeakage(carbon_tax=0.3, border_adjustment="fuel")
-    terms = delivery_terms(model, taxed=True, adjusted=True)
-    cost = 0.5 * (1.7**0.5 + (0.85 + 0.3 * 1.0) ** 0.5) ** 2
-    fuel = 1.24 * (0.5 * cost / 1.15) ** 0.5
-    assert terms.price[1].tolist() == pytest.approx(
-        [1.24 * cost, 0.5 * (1.7**0.5 + 0.85**0.5) ** 2]
-    )
-    assert [terms.emissions[1, 0], terms.carbon_cost[1, 0]] == pytest.approx(
-        [2.5 * fuel, 0.3 * fuel]
-    )

@@ -14,7 +14,7 @@ SMALL = CarbonLeakage(n_upstream=20, n_downstream=30, sample_size=5, tax_start=6
 SCENARIOS = sorted((Path(__file__).parents[3] / "data/scenarios").glob("carbon-leakage-*.toml"))
 
 
-@pytest.mark.parametrize("border", ["firm", "benchmark", "fuel"])
+@pytest.mark.parametrize("border", ["firm", "benchmark"])
 def test_accounts_add_up_and_agree_with_the_series(border):
     model = SMALL.replace(carbon_tax=0.3, border_adjustment=border, green_elasticity=2.0)
     run = model.replace(volatility=0.4).run(15, rng=1)

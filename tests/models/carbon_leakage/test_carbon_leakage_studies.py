@@ -13,7 +13,10 @@ def test_one_run_of_the_study_ranks_the_policies_as_the_thesis_does():
     rows = found.to_frame().query("statistic == 'World emissions, %'").set_index("group")
     ours = rows["ours"]
     assert ours["Firm-specific BCA"] < ours["Benchmark BCA"] < 0 < ours["Tax"]
-    assert rows.index[rows["fitted"]].tolist() == ["Tax", "Fuel-based BCA"]
+    assert rows.index[rows["fitted"]].tolist() == [
+        "Tax",
+        "Benchmark BCA against the firm-specific figures",
+    ]
     assert set(replication_figures(found)) == {"baseline", "network", "tax", "border-adjustment"}
 
 
