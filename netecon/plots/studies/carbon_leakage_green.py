@@ -34,7 +34,9 @@ def _bars(means: pd.DataFrame, suffix: str, title: str) -> Figure:
         (0.27, f"σe = 2{suffix}", "Elasticity 2", style.GREEN),
     ):
         bars = ax.bar(places + shift, means.loc[scenario], 0.26, label=words, color=colour)
-        ax.bar_label(bars, fmt=lambda value: style.short_number(round(value)), fontsize=8)
+        ax.bar_label(
+            bars, fmt=lambda value: style.short_number(round(value)), fontsize=8, padding=2
+        )
     ax.axhline(0, color=style.INK, linewidth=0.8)
     ax.set_xticks(places, list(EFFECTS.values()))
     ax.grid(False, axis="x")
