@@ -6,6 +6,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
@@ -13,6 +14,7 @@ import numpy as np
 from scipy import sparse
 
 from netecon.cascades.sweeps import LEAST_TOL, Channel, swept_losses, swept_totals
+from netecon.errors import NotConverged
 from netecon.solvers.fixed_point import check_limits, not_converged
 from netecon.solvers.scaling import ratio
 
@@ -42,6 +44,8 @@ class Spread(ABC):
 
     method: ClassVar[str]
     quantity: str = "output"
+    # Added to the error if the cascade does not settle.
+    advice: str = ""
     size: np.ndarray
     n_links: int
 
@@ -95,7 +99,8 @@ class Spread(ABC):
             if residual <= tol:
                 state = state[..., 0] if sizes.ndim == 1 else state
                 return Outcome(self.losses(state), state, iteration, float(residual))
-        raise not_converged("The cascade", max_iter, residual, tol)
+        with self._with_advice():
+            raise not_converged("The cascade", max_iter, residual, tol)
 
     def totals(
         self, shocks: sparse.csr_array, *, tol: float = TOL, max_iter: int = MAX_ITER
@@ -103,7 +108,8 @@ class Spread(ABC):
         """The weighted share lost under each of many shocks, given as rows."""
         check_limits(tol, max_iter)
         if self._is_swept(shocks, tol):
-            return swept_totals(self.channels, self.weights, shocks, tol, max_iter)
+            with self._with_advice():
+                return swept_totals(self.channels, self.weights, shocks, tol, max_iter)
         width = int(np.clip(BLOCK_CELLS // len(self.size), 1, 256))
         totals = np.empty(shocks.shape[0])
         for first in range(0, len(totals), width):
@@ -115,8 +121,17 @@ class Spread(ABC):
     def node_losses(self, shocks: sparse.csr_array, *, tol: float, max_iter: int) -> np.ndarray:
         """Each node's (row) loss under each of up to `LANES` shocks, given as rows."""
         if self._is_swept(shocks, tol):
-            return swept_losses(self.channels, self.weights, shocks, tol, max_iter).astype(float)
+            with self._with_advice():
+                lost = swept_losses(self.channels, self.weights, shocks, tol, max_iter)
+            return lost.astype(float)
         return self.solve(shocks.T.toarray(order="C"), tol=tol, max_iter=max_iter).losses
+
+    @contextmanager
+    def _with_advice(self) -> Iterator[None]:
+        try:
+            yield
+        except NotConverged as error:
+            raise NotConverged(f"{error} {self.advice}".strip()) from None
 
     def _is_swept(self, shocks: sparse.csr_array, tol: float) -> bool:
         is_long = self.n_links * shocks.shape[0] > WORTH_COMPILED

@@ -14,6 +14,10 @@ from netecon.networks.links import keep_links, row_of_each_link
 from netecon.solvers.scaling import ratio
 
 IRRELEVANT, NON_ESSENTIAL, ESSENTIAL = 0, 1, 2
+CIRCLING = (
+    "The likely cause is a sector that is essential to itself, in which a loss circles without "
+    "fading. Make suppliers replaceable, or class that input as non-essential."
+)
 
 
 @dataclass(frozen=True)
@@ -61,6 +65,7 @@ class SupplySpread(Spread):
             if (kind == ESSENTIAL).any():
                 essential = keep_links(sales, kind == ESSENTIAL)
                 self.needs = _needs(essential, self.sector, coverage, replaceable)
+                self.advice = "" if replaceable else CIRCLING
 
     def states(self, sizes: np.ndarray) -> Iterator[np.ndarray]:
         sales = for_products(self.sales, sizes.shape[1])

@@ -147,6 +147,7 @@ def test_overlapping_shocks_compound(textbook):
         ("CHN_C", {"essential": pd.DataFrame([[2]], ["A"], ["A"])}, InvalidInput, "each sector"),
         ("CHN_C", {"method": "debtrank"}, InvalidInput, "CreditNetwork"),
         ("CHN_C", {"revenue": "turnover"}, MissingData, "turnover"),
+        ("CHN_C", {"essential": "D", "max_iter": 9}, NotConverged, "essential to itself"),
         ("CHN_C", {"max_iter": 2}, NotConverged, "2 iterations"),
     ],
 )
