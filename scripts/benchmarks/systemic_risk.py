@@ -76,7 +76,8 @@ def measure() -> Iterator[Row]:
     closures = sparse.eye_array(FIRMS, format="csr")[firms.repeat(2)]
     spread = spread_of(net)
     in_full = timed(lambda: spread.totals(closures, tol=1e-4), 2)[0] / closures.shape[0]
-    yield faster("The same with no estimates (exact=True), a firm", in_full, "SciPy", theirs, 1)
+    measured = f"{theirs / in_full:.1f}× faster: {seconds(in_full)}"
+    yield Row("The same with no estimates (exact=True), a firm", measured, "", None)
     yield from accuracy(net, peer, risk)
 
     if path := real_data("wiod2013/wiot_2009.csv.gz"):
