@@ -2,6 +2,8 @@
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 venv=${NETECON_VENV:-$root/.venv}
+# The install skips compiling to save time, so modules must be cached as they are first used.
+unset PYTHONDONTWRITEBYTECODE
 
 find_python() {
     local candidate

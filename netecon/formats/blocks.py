@@ -201,7 +201,7 @@ def find_block(panel: Panel) -> Block | None:
         totals = sum(bool(TOTAL.search(fold(side.labels[row]))) for row in rows[-8:])
         wordy = sum(len(side.labels[row]) for row in rows) > 16 * len(rows)
         rank = (
-            len(rows) - totals - 2 * wordy,
+            len(rows) - totals - 2 * (wordy or numeric),
             -len(side.lines),
             -found.looseness,
             not wordy,

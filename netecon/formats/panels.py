@@ -1,5 +1,6 @@
 """Cutting a sheet into panels: bands of numbers, with the lines that may label them."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -110,7 +111,7 @@ class Panel:
 def _like_codes(labels: list[str]) -> bool:
     """Codes hardly repeat, which tells them from most rows of data before any matching."""
     present = [label for label in labels if label]
-    short = sum(len(label) <= 12 for label in present)
+    short = sum(len(label) <= 12 and not re.search(r"[.,]\d{4}", label) for label in present)
     return min(len(set(present)), short) >= 0.8 * len(present)
 
 

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from netecon.models.firm_sourcing import FirmSourcing
     from netecon.models.regional_policy import RegionalPolicy
     from netecon.models.scenario import Scenario
-    from netecon.models.supply_chain import SupplyChain
+    from netecon.models.supply_chain import Lockdown, SupplyChain
     from netecon.models.trade_shocks import TradeScenario, TradeShocks
 
 __all__ = [
@@ -19,6 +19,7 @@ __all__ = [
     "ExportNetwork",
     "FinancialAccelerator",
     "FirmSourcing",
+    "Lockdown",
     "RegionalPolicy",
     "Scenario",
     "SupplyChain",
@@ -33,7 +34,7 @@ _HOMES = {
     "firm_sourcing": ["FirmSourcing"],
     "regional_policy": ["RegionalPolicy"],
     "scenario": ["Scenario"],
-    "supply_chain": ["SupplyChain"],
+    "supply_chain": ["Lockdown", "SupplyChain"],
     "trade_shocks": ["TradeScenario", "TradeShocks"],
 }
 

@@ -50,6 +50,15 @@ def align(table: Any, labels: pd.Index, what: str) -> Any:
     return table.set_axis(labels)
 
 
+def as_frame(columns: Any, labels: pd.Index) -> pd.DataFrame:
+    """A table as a frame. Plain lists have no labels of their own, and so are in node order."""
+    table = pd.DataFrame(columns)
+    unlabelled = isinstance(columns, Mapping) and not any(
+        isinstance(values, Mapping | pd.Series) for values in columns.values()
+    )
+    return table.set_axis(labels) if unlabelled and len(table) == len(labels) else table
+
+
 def as_numbers(table: pd.DataFrame, what: str) -> pd.DataFrame:
     """The table as floats, or an error that names the cells that are not finite numbers."""
     try:

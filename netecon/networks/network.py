@@ -10,7 +10,7 @@ from scipy import sparse
 from netecon._parameters import check_number
 from netecon.errors import InvalidInput, MissingData, UnknownName, check_choice, name_some, suggest
 from netecon.networks import display, grouping, interchange, links
-from netecon.networks.alignment import align, as_labels, as_numbers
+from netecon.networks.alignment import align, as_frame, as_labels, as_numbers
 from netecon.networks.audit import Audit, Finding, note, repair
 from netecon.networks.differences import same
 
@@ -82,7 +82,7 @@ class Network:
     def _checked_nodes(self, nodes: Any, labels: pd.Index) -> pd.DataFrame:
         if nodes is None:
             return pd.DataFrame(index=labels, columns=pd.Index([], dtype="str"))
-        table = align(pd.DataFrame(nodes), labels, "The node table").copy()
+        table = align(as_frame(nodes, labels), labels, "The node table").copy()
         if not table.columns.is_unique:
             links.require_columns(table, *table.columns, what="The node table")
         amounts = [column for column in self._amounts if column in table]

@@ -39,6 +39,14 @@ def test_forms_of_a_matrix(file, content):
     assert net.kind != "input-output"
 
 
+@pytest.mark.parametrize("digits", [0, 1, 6])
+def test_a_symmetric_matrix_is_not_labelled_by_its_own_first_numbers(file, digits):
+    values = (1000 * np.random.default_rng(1).random((9, 9))).round(digits)
+    labels = [f"A legal entity identifier {letter}" for letter in "abcdefghi"]
+    table = pd.DataFrame(values + values.T, labels, labels).round(digits)
+    assert list(ne.read(file(table.to_csv())).labels) == labels
+
+
 def test_numbers_as_labels(file, workbook):
     rows = [["", 10, 20, 30], *([10 * (k + 1), *row] for k, row in enumerate(FLOWS))]
     for path in (file(as_csv(rows)), workbook({"m": rows})):

@@ -131,6 +131,11 @@ def test_parts_keep_each_nodes_accounts(firms, banks, oecd):
             )
 
 
+def test_plain_lists_are_in_node_order_even_if_labels_are_numbers():
+    net = ne.Network(np.eye(2), [1, 0], {"sector": ["first", "second"]})
+    assert net.nodes["sector"].to_dict() == {1: "first", 0: "second"}
+
+
 def test_thresholds():
     net = ne.Network([[0, 9, 1], [2, 0, 1], [0, 1, 0]])
     assert net.threshold(2).adjacency.data.tolist() == [9, 2]
