@@ -3,17 +3,19 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import count
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
-from netecon.cascades.spread import Spread, for_products
+from netecon.cascades.spread import MAX_ITER, TOL, Outcome, Spread, for_products
 from netecon.cascades.sweeps import Channel
 from netecon.networks.links import keep_links, row_of_each_link
 from netecon.solvers.scaling import ratio
 
 IRRELEVANT, NON_ESSENTIAL, ESSENTIAL = 0, 1, 2
+PLAIN_ROUNDS, MOST_NODES_FOR_LEAPS = 50, 2_000
 CIRCLING = (
     "The likely cause is a sector that is essential to itself, in which a loss circles without "
     "fading. Make suppliers replaceable, or class that input as non-essential."
@@ -74,7 +76,7 @@ class SupplySpread(Spread):
         per_cost, per_revenue = ratio(1.0, self.costs)[:, None], ratio(1.0, self.size)[:, None]
         sold = self.sales.sum(axis=1)[:, None] if self.replaceable else None
         state = np.array([sizes, sizes])
-        while True:
+        for rounds in count(1):
             yield state
             short, unsold = state
             state = np.zeros_like(state)
@@ -85,6 +87,46 @@ class SupplySpread(Spread):
             if self.channel != "downstream":
                 np.multiply(sales @ unsold, per_revenue, out=state[1])
             np.minimum(np.maximum(state, sizes, out=state), 1, out=state)
+            if self._leaps and rounds > PLAIN_ROUNDS and rounds % 5 == 0:
+                for shock in np.flatnonzero((state[0] - short).max(axis=0) > 1e-13):
+                    self._leap(short[:, shock], state[0, :, shock])
+
+    @cached_property
+    def _leaps(self) -> bool:
+        """Whether losses can circle among essential suppliers, few enough to solve for."""
+        if self.needs is None or self.replaceable:
+            return False
+        return len(self._circles[0]) > 0 and len(self.size) <= MOST_NODES_FOR_LEAPS
+
+    @cached_property
+    def _circles(self) -> tuple[np.ndarray, sparse.csr_array]:
+        """The buyer and the shares of each need whose buyer is itself an essential supplier."""
+        assert self.needs is not None
+        rows = np.flatnonzero(np.isin(self.needs.buyer, self.needs.shares.indices))
+        return self.needs.buyer[rows], self.needs.shares[rows]
+
+    def _leap(self, before: np.ndarray, short: np.ndarray) -> None:
+        """Add up, in `short`, all the rounds to come if each buyer's scarcest input stays so.
+
+        This is a step of policy iteration. It never passes the cascade's end, which plain rounds
+        can take millions to reach, since an essential loss does not fade.
+        """
+        buyers, shares = self._circles
+        binding = np.flatnonzero(shares @ before >= short[buyers] - 1e-15)
+        nodes, first = np.unique(buyers[binding], return_index=True)
+        passed_on = shares[binding[first]][:, nodes].toarray()
+        moved = short[nodes] - before[nodes]
+        # The slight fading keeps a closed circle solvable.
+        system = np.eye(len(nodes)) - (1 - 1e-8) * passed_on
+        ahead = np.linalg.solve(system, np.where(moved > 1e-14, moved, 0))
+        short[nodes] = np.clip(before[nodes] + ahead, short[nodes], 1)
+
+    def solve(self, sizes: np.ndarray, *, tol: float = TOL, max_iter: int = MAX_ITER) -> Outcome:
+        # A circling loss moves too little in a round for a loose tolerance to mean anything.
+        return super().solve(sizes, tol=min(tol, TOL) if self._leaps else tol, max_iter=max_iter)
+
+    def _is_swept(self, shocks: sparse.csr_array, tol: float) -> bool:
+        return not self._leaps and super()._is_swept(shocks, tol)
 
     def _irreplaceable(self, sold: np.ndarray, short: np.ndarray) -> np.ndarray:
         """σ: a supplier's sales over what its sector still sells."""
@@ -122,8 +164,8 @@ class SupplySpread(Spread):
 def _needs(
     sales: sparse.csr_array, sector: np.ndarray, coverage: np.ndarray | None, replaceable: bool
 ) -> Needs:
-    supplier, count = row_of_each_link(sales), int(sector.max()) + 1
-    pairs = sales.indices.astype(np.int64) * count + sector[supplier]
+    supplier, sectors = row_of_each_link(sales), int(sector.max()) + 1
+    pairs = sales.indices.astype(np.int64) * sectors + sector[supplier]
     needs, need = np.unique(pairs, return_inverse=True)
     shares = sales.data / np.bincount(need, sales.data)[need]
     if coverage is not None:
@@ -134,4 +176,4 @@ def _needs(
         own = supplier == sales.indices
         shares = ratio(shares * ~own, 1 - np.bincount(need, shares * own)[need])
     matrix = sparse.csr_array((shares, (need, supplier)), shape=(len(needs), len(sector)))
-    return Needs(matrix, needs // count)
+    return Needs(matrix, needs // sectors)

@@ -16,6 +16,7 @@ from netecon.centrality.comparison import MEASURES
 from netecon.errors import InvalidInput, NotDefined, check_choice
 from netecon.networks import CreditNetwork, Network
 from netecon.networks.alignment import node_values
+from netecon.networks.display import readable_names
 from netecon.networks.grouping import groups_of, select
 
 TOGETHER = "together"
@@ -52,8 +53,9 @@ def scores_of(net: Network, by: Any, size: np.ndarray, cascade: Mapping[str, Any
 
 
 def names_of(net: Network) -> dict[Any, str]:
-    """Readable names by label, where the node table has a column `name`."""
-    return net.nodes["name"].dropna().astype(str).to_dict() if "name" in net.nodes else {}
+    """Readable names by label, where the node table has any."""
+    named = "name" in net.nodes or "sector_name" in net.nodes
+    return dict(zip(net.labels, readable_names(net, net.labels), strict=True)) if named else {}
 
 
 def by_label(net: Network) -> np.ndarray:

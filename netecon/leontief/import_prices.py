@@ -162,6 +162,4 @@ def _import_prices(net: Economy, price: Any, rho: float) -> Any:
 def _final_sales_at_home(net: Economy, exports: Any) -> np.ndarray:
     if not isinstance(net, ProductionNetwork):
         return np.maximum(net.final_sales.to_numpy() - final_exports(net, exports), 0)
-    if "household_sales" in net.nodes:
-        return np.maximum(net._amount("household_sales"), 0)
-    return np.maximum(net.final_sales.to_numpy() - net._amount("exports"), 0)
+    return net._household_sales()

@@ -47,6 +47,12 @@ class ProductionNetwork(Network):
             return self._series(self._amount("revenue"), "output")
         return (self.final_sales + self._links.sum(axis=1)).rename("output")
 
+    def _household_sales(self) -> np.ndarray:
+        """Sales to households at home; negative ones, a residual of the accounts, count as 0."""
+        if "household_sales" in self._nodes:
+            return np.maximum(self._amount("household_sales"), 0)
+        return np.maximum(self.final_sales.to_numpy() - self._amount("exports"), 0)
+
     @property
     def primary_inputs(self) -> pd.Series:
         """Output less purchases within the network: value added plus imports."""

@@ -154,3 +154,15 @@ def test_overlapping_shocks_compound(textbook):
 def test_mistakes_are_named(oecd, shock, options, error, words):
     with pytest.raises(error, match=words):
         cascade(oecd, shock, **options)
+
+
+def test_a_loss_that_circles_for_millions_of_rounds_reaches_its_end():
+    # Two utilities supply each other, but for a millionth from each of two outside ones.
+    sales = np.zeros((4, 4))
+    sales[0, 1] = sales[1, 0] = 1
+    sales[2, 0] = sales[3, 1] = 1e-6
+    net = ne.ProductionNetwork(sales, nodes={"sector": ["D"] * 4, "revenue": [2] * 4})
+    losses = supply_cascade(net, {2: 0.8}, essential=True, channel="downstream").losses
+    inside = 1 / (1 + 1e-6)
+    first = 0.8 * (1 - inside) / (1 - inside**2)
+    np.testing.assert_allclose(losses, [first, inside * first, 0.8, 0], atol=1e-4)

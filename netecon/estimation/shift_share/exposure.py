@@ -90,14 +90,13 @@ def shift_share_exposure(
 
 
 def household_sales(net: ProductionNetwork) -> np.ndarray:
-    """Sales to households at home; negative ones, a residual of the accounts, count as 0."""
-    given = "household_sales" in net.nodes
-    sales = net._amount("household_sales") if given else net.final_sales - net._amount("exports")
+    """Sales to households at home, of which there must be some."""
+    sales = net._household_sales()
     if not (sales > 0).any():
         raise MissingData(
             "No firm sells to households. Add the node column 'household_sales' or 'revenue'."
         )
-    return np.maximum(np.asarray(sales), 0)
+    return sales
 
 
 def _sides(tables: dict[str, Any], columns: Columns) -> dict[str, ForeignMarkets]:
