@@ -52,3 +52,9 @@ def test_a_misspelt_study_key_is_named(script, tmp_path, capsys):
     (tmp_path / "a.toml").write_text("sead = 1\n")
     assert script("hub_study.py", tmp_path / "a.toml") == 2
     assert "Did you mean 'seed'" in capsys.readouterr().err
+
+
+def test_a_replication_that_needs_data_is_skipped_by_name(script, tmp_path):
+    assert script("replications.py", "gravity", "-o", tmp_path) == 0
+    summary = pd.read_csv(tmp_path / "summary.csv", index_col="study")
+    assert summary.loc["gravity", ["match", "remark"]].tolist() == [0, "skipped: needs --data"]
