@@ -6,11 +6,10 @@ import numpy as np
 import pandas as pd
 
 from netecon.formats import vocabulary as words
-from netecon.formats.margins import BLOCK, Margin, find_subtotals, gap
+from netecon.formats.margins import BLOCK, ROUNDING, Margin, find_subtotals, gap, reconcile
 from netecon.networks.audit import Finding, note
 
-# Sales and output that differ by less than this share are equal but for rounding.
-ROUNDING = 0.005
+Subtotals = dict[int, set[int]]
 
 
 @dataclass
@@ -42,61 +41,49 @@ def settle_accounts(
 ) -> Accounts:
     """Sort the margins into parts and totals. Columns in `placed` are uses of a known region."""
     purchases, sold = flows.sum(axis=0), flows.sum(axis=1) + beside.total(placed)
-    rest = beside.only([at for at in range(len(beside)) if at not in set(placed)])
+    rest = beside.only(sorted(set(range(len(beside))) - set(placed)))
     sums_beside, sums_beneath = find_subtotals(rest, sold), find_subtotals(beneath, purchases)
     stated = _stated_sales(rest, sums_beside)
     uses = [at for at in parts_of(rest, sums_beside) if at not in stated]
-    sales = sold + rest.total(uses)
-    row = _output_row(beneath, sums_beneath, sales)
+    totals = [sold + rest.total(uses), *rest.values[stated]]
+    row = _output_row(beneath, sums_beneath, totals)
     output = beneath.values[row] if row is not None else rest.values[stated[0]] if stated else None
-    signs = _signs(rest, uses, sold, output)
-    signed = Margin(rest.names, rest.words, rest.values * signs[:, None]).only(
-        [at for at in uses if signs[at]]
-    )
 
-    costs = [at for at in parts_of(beneath, sums_beneath) if at != row]
-    # Lines past the output row, such as jobs, are no part of it.
-    past = [] if row is None else [at for at in costs if at > row]
-    extras = [at for at in past if at not in beneath.called(words.VALUE_ADDED)]
-    costs = [at for at in costs if at not in extras]
-    accounts = Accounts(_joined(beside.only(placed), signed), beneath.only(costs))
-    sales = flows.sum(axis=1) + accounts.uses.values.sum(axis=0)
-    if row is not None and gap(sales, beneath.values[row]) > ROUNDING:
-        sales = _subtract_imports(accounts, beneath, sales, beneath.values[row])
-    accounts.nodes = _primary_inputs(beneath, sums_beneath, costs)
+    signs, imported = _signs_of_uses(rest, uses, sold, output, beneath)
+    cost_signs = _signs_of_costs(beneath, sums_beneath, row, purchases, output)
+    costs = _signed(beneath, cost_signs)
+    accounts = Accounts(_joined(beside.only(placed), _signed(rest, signs)), costs)
+    if imported is not None:
+        accounts.uses = _joined(accounts.uses, Margin(["imports"], [["imports"]], -imported[None]))
+        message = "The flows include imports, which are subtracted from final demand."
+        accounts.findings.append(note("imports", message))
+    accounts.nodes = _primary_inputs(beneath, sums_beneath, cost_signs)
     if output is not None:
         accounts.nodes["stated_output"] = output
-    if row is not None or costs:
-        accounts.gap = gap(
-            sales, purchases + beneath.total(costs) if row is None else beneath.values[row]
-        )
-    unwanted = {*beneath.called(words.IMPORTS), *beneath.called(words.TOTAL)}
-    accounts.satellites = {
-        beneath.names[at]: beneath.values[at] for at in extras if at not in unwanted
-    }
-    totals = [
-        rest.names[at]
-        for at in range(len(rest))
-        if (at not in uses or not signs[at]) and rest.values[at].any()
-    ]
-    if totals:
-        accounts.findings.append(note("totals", "Columns of totals are not demand.", totals))
-    if flipped := [rest.names[at] for at in uses if signs[at] < 0]:
-        accounts.findings.append(
-            note("imports", "Imports are subtracted from final demand.", flipped)
-        )
+    if row is not None or len(costs):
+        spent = purchases + costs.values.sum(axis=0) if row is None else beneath.values[row]
+        accounts.gap = gap(flows.sum(axis=1) + accounts.uses.values.sum(axis=0), spent)
+    if row is not None:
+        accounts.satellites = _satellites(beneath, sums_beneath, cost_signs, row)
+    for code, message, lines in (
+        ("totals", "Columns of totals are not demand.", (signs == 0) & rest.values.any(axis=1)),
+        ("imports", "Imports are subtracted from final demand.", signs < 0),
+    ):
+        if lines.any():
+            names = [rest.names[at] for at in np.flatnonzero(lines)]
+            accounts.findings.append(note(code, message, names))
     return accounts
 
 
-def parts_of(margin: Margin, subtotals: dict[int, set[int]]) -> list[int]:
+def parts_of(margin: Margin, subtotals: Subtotals) -> list[int]:
     """The lines that are neither sums of others, nor a total by name that is idle or redundant."""
-    intermediate = set(margin.called(words.INTERMEDIATE))
+    intermediate = set(margin.called(words.INTERMEDIATE, words.OF_WHICH))
     totals = set(margin.called(words.TOTAL))
     idle = {at for at in totals if not margin.values[at].any()}
     return [at for at in range(len(margin)) if at not in {*subtotals, *intermediate, *idle}]
 
 
-def _stated_sales(beside: Margin, subtotals: dict[int, set[int]]) -> list[int]:
+def _stated_sales(beside: Margin, subtotals: Subtotals) -> list[int]:
     """The columns that claim to be all of a node's sales; output before supply."""
     with_uses = [at for at, parts in subtotals.items() if BLOCK in parts and len(parts) > 1]
     named = [*beside.called(words.OUTPUT), *beside.called(words.ALL_USES)[::-1], *with_uses[::-1]]
@@ -107,77 +94,129 @@ def _stated_sales(beside: Margin, subtotals: dict[int, set[int]]) -> list[int]:
     ]
 
 
-def _output_row(beneath: Margin, subtotals: dict[int, set[int]], sales: np.ndarray) -> int | None:
-    if named := [at for at in beneath.called(words.OUTPUT) if beneath.values[at].any()]:
-        return next((at for at in named if BLOCK in subtotals.get(at, ())), named[0])
+def _output_row(beneath: Margin, subtotals: Subtotals, sales: list[np.ndarray]) -> int | None:
+    """The row that is called output and is no cost, or else that is closest to total sales."""
+    whole = {at: parts for at, parts in subtotals.items() if BLOCK in parts}
+    costs = {*beneath.called(words.WAGES), *(part for parts in whole.values() for part in parts)}
+    named = [at for at in beneath.called(words.OUTPUT) if beneath.values[at].any()]
+    if named := [at for at in named if at not in costs and whole.get(at) != {BLOCK}]:
+        return next((at for at in named if at in whole), named[0])
     misses = {
-        at: gap(sales, line)
+        at: min(gap(total, line) for total in sales)
         for at, line in enumerate(beneath.values)
         if subtotals.get(at) != {BLOCK}
     }
     closest = min(misses, key=misses.__getitem__, default=None)
-    return closest if closest is not None and misses[closest] < 0.02 else None
+    if closest is None or misses[closest] >= 0.02:
+        return None
+    # A total that only adds imports to an earlier total of all costs is supply, not output.
+    imports = set(beneath.called(words.IMPORTS))
+    for at, parts in whole.items():
+        added = whole.get(closest, set()) - parts
+        if added and added <= imports and parts < whole[closest] and len(parts - imports) > 1:
+            return at
+    return closest
 
 
-def _signs(
-    beside: Margin, uses: list[int], sold: np.ndarray, output: np.ndarray | None
-) -> np.ndarray:
-    """1 for a use, 0 for a total of scattered parts, and -1 for imports shown as positive."""
+def _signs_of_uses(
+    beside: Margin, uses: list[int], sold: np.ndarray, output: np.ndarray | None, beneath: Margin
+) -> tuple[np.ndarray, np.ndarray | None]:
+    """1 for a use, 0 for a total and -1 for imports shown as positive; and any row of imports.
+
+    Where uses include imported products, such a row is what they exceed output by.
+    """
     signs = np.isin(np.arange(len(beside)), uses).astype(float)
-    imports = [at for at in beside.called(words.IMPORTS) if beside.values[at].sum() > 0]
-    if output is None:
-        signs[[at for at in imports if at in uses]] = -1
-        return signs
-    changes = [(at, sign) for at in uses for sign in (0, -1) if sign == 0 or at in imports]
-    doubtful = {*beside.called(words.TOTAL), *imports}
+    imports = [at for at in beside.called(words.IMPORTS, words.LESS) if at in uses]
+    imports = [at for at in imports if beside.values[at].sum() > 0]
+    if output is None or not output.any():
+        signs[imports] = -1
+        return signs, None
+
+    def miss(signs: np.ndarray, row: np.ndarray | None) -> float:
+        return gap(sold + signs @ beside.values - (0 if row is None else row), output)
+
+    named = [at for at in beneath.called(words.IMPORTS) if beneath.values[at].any()]
+    rows = [None, *beneath.values[named[:4]], *[beneath.total(named)] * (len(named) > 1)]
+    rows += sorted(beneath.values, key=lambda row: miss(signs, row))[:1]
+    # Whatever it is called, a column is subtracted if the accounts then hold.
+    reversible = uses if len(uses) < 12 else imports
+    scale, fits = np.abs(output).sum(), []
+    for row in rows:
+        short = output - sold + (0 if row is None else row)
+        fits.append((reconcile(beside.values, signs, reversible, short, scale), row))
+    least = min(miss(*fit) for fit in fits)
+    if least <= ROUNDING:
+        return next(fit for fit in fits if miss(*fit) <= min(ROUNDING, 5 * least + 1e-6))
+    # The table does not balance, so only what is named a total or imports may change.
+    changes = [(at, 0) for at in {*beside.called(words.TOTAL), *imports} if at in uses]
+    changes += [(at, -1) for at in imports]
     while True:
-        now = sold + signs @ beside.values
-        misses = {
-            (at, sign): gap(now + (sign - signs[at]) * beside.values[at], output)
-            for at, sign in changes
-        }
-        # Any other column goes only if the table then balances, and did not before.
-        better = [
-            c
-            for c, miss in misses.items()
-            if miss < 0.9 * gap(now, output)
-            and gap(now, output) > ROUNDING
-            and (c[0] in doubtful or miss < ROUNDING / 5)
-        ]
-        if not better:
-            return signs
-        at, sign = min(better, key=misses.__getitem__)
-        signs[at] = sign
+        tried = [np.where(np.arange(len(signs)) == at, sign, signs) for at, sign in changes]
+        best = min(tried, key=lambda signs: miss(signs, None), default=signs)
+        if miss(best, None) >= 0.9 * miss(signs, None):
+            return signs, None
+        signs = best
 
 
-def _subtract_imports(
-    accounts: Accounts, beneath: Margin, sales: np.ndarray, output: np.ndarray
+def _signs_of_costs(
+    beneath: Margin,
+    subtotals: Subtotals,
+    row: int | None,
+    purchases: np.ndarray,
+    output: np.ndarray | None,
 ) -> np.ndarray:
-    """Where uses include imported products, a row of imports is what they exceed output by."""
-    line = min(beneath.values, key=lambda line: gap(sales - line, output))
-    if gap(sales - line, output) > ROUNDING:
-        return sales
-    accounts.uses = _joined(accounts.uses, Margin(["imports"], [["imports"]], -line[None]))
-    accounts.findings.append(
-        note("imports", "The flows include imports, which are subtracted from final demand.")
+    """1 for a row that is part of output, -1 for one that is deducted, and else 0."""
+    lines = np.arange(len(beneath))
+    every = np.isin(lines, parts_of(beneath, subtotals)) & (lines != row)
+    # Lines past the output row, such as jobs, are seldom part of it.
+    usual = every & (
+        (lines < (row or len(lines))) | np.isin(lines, beneath.called(words.VALUE_ADDED))
     )
-    return sales - line
+    if output is not None and output.any():
+        deducted = beneath.called(words.LESS, words.SUBSIDIES)
+        for start in (usual, every):
+            short, scale = output - purchases, np.abs(output).sum()
+            signs = reconcile(beneath.values, start.astype(float), deducted, short, scale)
+            if gap(purchases + signs @ beneath.values, output) <= ROUNDING:
+                return signs
+    return usual.astype(float)
 
 
 def _primary_inputs(
-    beneath: Margin, subtotals: dict[int, set[int]], costs: list[int]
+    beneath: Margin, subtotals: Subtotals, signs: np.ndarray
 ) -> dict[str, np.ndarray]:
     """Value added, product taxes, and inputs from outside the block."""
-    named = next(iter(beneath.called(words.VALUE_ADDED)), None)
-    outside = [at for at in costs if named is None or at not in {named, *subtotals.get(named, ())}]
-    taxes = [at for at in outside if at in beneath.called(words.PRODUCT_TAXES)]
+    costs = [int(at) for at in np.flatnonzero(signs)]
+    named = [at for at in beneath.called(words.VALUE_ADDED) if beneath.values[at].any()]
+    if len(named) > 1 and not set(named) <= set(costs):
+        # Of several totals, the one at basic prices, or else the one that adds up others.
+        basic = beneath.called(words.BASIC_PRICES)
+        named = [max(named, key=lambda at: (at in basic, at in subtotals))]
+    inside = {*named, *(part for at in named for part in subtotals.get(at, ()))}
+    outside = [at for at in costs if at not in inside]
+    taxes = [at for at in beneath.called(words.PRODUCT_TAXES) if at in outside]
     # What a total of intermediate use adds to the block is bought from outside it.
     bought = {part for at in beneath.called(words.INTERMEDIATE) for part in subtotals.get(at, ())}
-    bought |= {*beneath.called(words.IMPORTS), *beneath.called(words.ADJUSTMENTS)}
+    bought |= {*beneath.called(words.IMPORTS, words.ADJUSTMENTS)}
     imports = [at for at in outside if at in bought and at not in taxes]
-    added = [named] if named is not None else [at for at in outside if at not in (*taxes, *imports)]
+    added = named or [at for at in outside if at not in (*taxes, *imports)]
     lines = {"value_added": added, "taxes": taxes, "imports": imports}
-    return {name: beneath.total(found) for name, found in lines.items() if found}
+    values = beneath.values * np.where(signs < 0, -1, 1)[:, None]
+    return {name: values[found].sum(axis=0) for name, found in lines.items() if found}
+
+
+def _satellites(
+    beneath: Margin, subtotals: Subtotals, signs: np.ndarray, row: int
+) -> dict[str, np.ndarray]:
+    """The rows past output that are no part of the accounts, such as jobs."""
+    accounting = beneath.called(words.IMPORTS, words.TOTAL, words.VALUE_ADDED)
+    extras = [at for at in parts_of(beneath, subtotals) if at > row and not signs[at]]
+    return {beneath.names[at]: beneath.values[at] for at in extras if at not in accounting}
+
+
+def _signed(margin: Margin, signs: np.ndarray) -> Margin:
+    signed = Margin(margin.names, margin.words, margin.values * signs[:, None])
+    return signed.only(np.flatnonzero(signs).tolist())
 
 
 def _joined(first: Margin, second: Margin) -> Margin:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from netecon.errors import AmbiguousFile, NeteconError, UnknownName, UnreadableFile, name_some
-from netecon.formats.blocks import find_block
+from netecon.formats.block_search import find_block
 from netecon.formats.cells import fold
 from netecon.formats.opening import named_sheet, sheets_of
 from netecon.formats.options import Options

@@ -19,10 +19,12 @@ BLANKS = " \t\r\n\0\u00a0\u2007\u202f\u200b\u3000\ufeff"
 # What a spreadsheet would run. Exports put an apostrophe before it, and reading takes it off.
 FORMULA = re.compile(r"'*\s*[=+\-@]")
 
-_NUMBER = r"^[(+\-−]?[$€£]?[.,]?\p{Nd}[\p{Nd}.,．，'’\p{Zs}]*([eE][+\-−]?\d+)?[)\-]?$"
-_NIL = r"^([\-−–—]+|\.\.\.|…)$"
+_NUMBER = (
+    r"^[(+\-−]?([$€£]\p{Zs}*)?[.,]?\p{Nd}[\p{Nd}.,．，'’\p{Zs}]*([eE][+\-−]?\d+)?[$€£]?[)\-]?$"
+)
+_NIL = r"^([$€£]?\p{Zs}*[\-−–—]+\p{Zs}*€?|\.\.\.|…)$"
 _MISSING = (
-    r"(?i)^(\.\.?|:|\?|x|n[./]?a\.?|nan|null|none|[+\-]?inf(inity)?|#[a-z/0_]+[!?]?|\[[a-z]\])$"
+    r"(?i)^(\.[.a-z]?|:|\?|x|n[./]?a\.?|nan|null|none|[+\-]?inf(inity)?|#[a-z/0_]+[!?]?|\[[a-z]\])$"
 )
 
 

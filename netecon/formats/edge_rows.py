@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from netecon.errors import UnreadableFile, check_choice
+from netecon.errors import AmbiguousFile, UnreadableFile, check_choice
 from netecon.formats.cells import EMPTY, NUMBER, TEXT, Cells, as_text, fold
 from netecon.formats.numbers import Place, parse_numbers, refuse_gaps
 from netecon.formats.options import Options
@@ -63,6 +63,8 @@ def link_rows(
 
     drop(_restated_headers(links, kinds, records), "of headings or units")
     drop(_totals(links, weights, dropped), "of totals")
+    if options.missing == "error":
+        _check_not_grouped(links["source"], no_source & ~no_target & ~dropped, place)
     drop(no_source | no_target, "that lack a source or a target")
     if written is not None and options.missing == "error":
         refuse_gaps(written, gaps & ~dropped, named, kinds)
@@ -81,6 +83,16 @@ def link_rows(
             f"{records.sheet.name} has no row with a source, a target and a value."
         )
     return links[~dropped] if dropped.any() else links, findings
+
+
+def _check_not_grouped(sources: pd.Series, unnamed: np.ndarray, place: Place) -> None:
+    """Pivot tables and merged cells name a source once, above the rest of its links."""
+    if unnamed.sum() >= max(2, len(sources) / 3) and sources.dropna().is_unique:
+        raise AmbiguousFile(
+            f"{unnamed.sum():,} rows lack a source, first at {place(int(unnamed.argmax()))}. If "
+            "each belongs to the source above it, as in a pivot table, repeat the labels; if not, "
+            "leave such rows out with the option missing='drop'."
+        )
 
 
 def _restated_headers(links: pd.DataFrame, kinds: np.ndarray, records: Records) -> np.ndarray:

@@ -2,14 +2,19 @@
 
 import re
 from dataclasses import dataclass
+from itertools import combinations
+from math import comb
 
 import numpy as np
 
-from netecon.formats.vocabulary import TOTAL
+from netecon.formats.vocabulary import TOTAL, any_of
 
 # The position that stands for the block's own sums among the parts of a subtotal.
 BLOCK = -1
 MOST_LINES_FOR_ARITHMETIC = 120
+MOST_CHANGES, MOST_COMBINATIONS = 6, 50_000
+# Sales and output that differ by less than this share are equal but for rounding.
+ROUNDING = 0.005
 
 
 @dataclass(frozen=True)
@@ -28,9 +33,9 @@ class Margin:
     def __len__(self) -> int:
         return len(self.names)
 
-    def called(self, pattern: re.Pattern[str]) -> list[int]:
-        """The lines that one of their descriptions shows to be of some kind."""
-        return [at for at, words in enumerate(self.words) if any(map(pattern.search, words))]
+    def called(self, *kinds: re.Pattern[str]) -> list[int]:
+        """The lines that one of their descriptions shows to be of one of these kinds."""
+        return [at for at, words in enumerate(self.words) if any_of(words, *kinds)]
 
     def only(self, lines: list[int]) -> "Margin":
         """Some of the lines."""
@@ -91,8 +96,43 @@ def _closest_sum(
     terms = len(parts) + len(stated) * (BLOCK in parts)
     allowed = 1e-3 + min(0.02, rounding * np.sqrt(terms) * len(stated) / np.abs(stated).sum())
     # In a small or regular table, such as a textbook's, lines agree by chance.
-    convincing = named or len(set(stated) - {0}) >= (2 if BLOCK in parts and len(parts) > 1 else 4)
+    varied = len(set(stated) - {0}) >= (2 if BLOCK in parts and len(parts) > 1 else 4)
+    exact = misses.min() < 1e-9 and (len(parts) > 1 or BLOCK in parts) and _digits(stated) >= 6
+    convincing = named or varied or exact
     return [(float(misses.min()), parts)] if convincing and misses.min() <= allowed else []
+
+
+def _digits(line: np.ndarray) -> int:
+    """How many significant digits a line's different values have."""
+    return sum(len(f"{abs(value):.6g}".replace(".", "").strip("0")) for value in set(line[:9]))
+
+
+def reconcile(
+    lines: np.ndarray, signs: np.ndarray, reversible: list[int], short: np.ndarray, scale: float
+) -> np.ndarray:
+    """The signs after the fewest changes by which the lines add up to `short`, if any do.
+
+    A line may be left out, as an "of which" or a total of scattered parts must be, and the
+    `reversible` ones may be subtracted. `scale` is the sum against which a miss is small.
+    """
+    changes = [(at, 0) for at in np.flatnonzero(signs) if lines[at].any()]
+    changes += [(at, -1) for at in reversible if signs[at] > 0]
+    effects = np.array([(sign - signs[at]) * lines[at] for at, sign in changes])
+    excess = signs @ lines - short
+    best, miss = signs, np.abs(excess).sum() / scale
+    # With as many changes as nodes, anything could be made to fit.
+    for depth in range(1, min(MOST_CHANGES, len(changes), np.count_nonzero(short) - 1) + 1):
+        if miss < 1e-6 or comb(len(changes), depth) > MOST_COMBINATIONS:
+            break
+        sets = np.array(list(combinations(range(len(changes)), depth)))
+        squares = (effects @ effects.T)[sets[:, :, None], sets[:, None, :]].sum(axis=(1, 2))
+        chosen = sets[(squares + 2 * (effects @ excess)[sets].sum(axis=1)).argmin()]
+        tried = signs.copy()
+        tried[[changes[k][0] for k in chosen]] = [changes[k][1] for k in chosen]
+        left = np.abs(tried @ lines - short).sum() / scale
+        if left < min(miss / 5, ROUNDING / 2):
+            best, miss = tried, left
+    return best
 
 
 def _rounding(values: np.ndarray) -> float:

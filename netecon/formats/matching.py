@@ -37,11 +37,12 @@ def _part(group: int) -> Callable[[Sequence[str]], list[str]]:
     return keys
 
 
-# From the strictest: plain; without a shared "CPA_"; without a shared "D"; the code; the name.
+# From the strictest: plain; without a shared "CPA_"; without a shared "D" or, as Stata's
+# reshape leaves it, "value"; the code; the name.
 _SPELLINGS = (
     lambda labels: [_plain(label) for label in labels],
     _without_prefix(r"[A-Za-z]+[_ .-]"),
-    _without_prefix(r"[A-Za-z]+(?=\d)"),
+    _without_prefix(r"[A-Za-z]+(?=\d)|[a-z]+(?=[A-Z])"),
     _part(1),
     _part(2),
 )
@@ -77,9 +78,10 @@ def match(first: Keys, second: Keys) -> Match:
     """The most pairs that any spelling of each side gives."""
     best = Match(_shared(first.exact, second.exact))
     for (a, left), (b, right) in product(enumerate(first.spelled), enumerate(second.spelled)):
-        pairs = _shared(left, right) if min(len(left), len(right)) > len(best.pairs) else []
-        if len(pairs) > len(best.pairs):
-            best = Match(pairs, 1 + a + b, doubtful={a, b} <= {1, 2})
+        could_win = min(len(left), len(right)) > len(best.pairs) or best.doubtful
+        pairs = _shared(left, right) if could_win else []
+        found = Match(pairs, 1 + a + b, doubtful={a, b} <= {1, 2})
+        best = max(best, found, key=lambda one: len(one.pairs) / (3 if one.doubtful else 1))
     return best
 
 

@@ -137,22 +137,25 @@ def two_sided_network(panel: Panel, options: Options) -> Network | None:
 
 
 def unlabelled_network(panel: Panel, options: Options) -> Network | None:
-    """A square of nothing but numbers, whose nodes are numbered from 1."""
+    """A square of nothing but numbers, whose nodes are named by a header or numbered from 1."""
     rows = panel.with_numbers(panel.rows, panel.columns, axis=0)
     full = np.isin(panel.sheet.grid.kinds[np.ix_(rows, panel.columns)], (NUMBER, NIL)).all()
     if len(panel.stubs) or len(rows) != len(panel.columns) or len(rows) < 4 or not full:
         return None
-    if any(
-        row < rows[0] and sum(map(bool, line)) == len(rows) for row, line in panel.headers.items()
-    ):
+    headers = [
+        [line[at] for at in panel.columns] for row, line in panel.headers.items() if row < rows[0]
+    ]
+    names = next((line for line in headers[::-1] if all(line)), None)
+    if names and (len(set(names)) < len(names) or options.kind == "input-output"):
         return None
     blank = Labelling((-1,), [""] * max(panel.sheet.grid.height, panel.sheet.grid.width))
     block = Block(panel, blank, blank, rows, panel.columns)
     flows, findings = block.values(rows, panel.columns, options)
-    findings.append(
-        quiet_repair("no-labels", "The matrix has no labels, so nodes were numbered from 1.")
-    )
-    labels = pd.Index([str(number + 1) for number in range(len(rows))])
+    message = "The matrix has no labels, so nodes were numbered from 1."
+    if names:
+        message = "The rows have no labels, so they were named after the columns, in order."
+    findings.append(quiet_repair("no-labels", message))
+    labels = pd.Index(names or [str(number + 1) for number in range(len(rows))])
     return _network(block, flows, pd.DataFrame(index=labels), findings, options)
 
 
@@ -160,11 +163,7 @@ def _network(
     block: Block, flows: np.ndarray, nodes: pd.DataFrame, findings: list[Finding], options: Options
 ) -> Network:
     nodes, more = joined_nodes(nodes, options)
-    corner = (
-        block.panel.sheet.grid.row(block.header.lines[-1])[block.side.lines[-1]]
-        if block.side.lines[-1] >= 0
-        else ""
-    )
+    corner = _heading_of_rows(block)
     role, kind = column_names.end_named(corner)
     if role == "target":
         flows = flows.T
@@ -177,3 +176,15 @@ def _network(
     audit = [announce(finding) if finding.repaired else finding for finding in [*findings, *more]]
     about = {"unit": block.panel.unit} | options.for_network
     return KINDS[kind](flows, nodes.index, nodes, audit=audit, **about)
+
+
+def _heading_of_rows(block: Block) -> str:
+    """The nearest cell above or before the rows' labels that says which end they are."""
+    column, header = block.side.lines[-1], block.header.lines[-1]
+    if column < 0:
+        return ""
+    grid = block.panel.sheet.grid
+    first = int(block.rows.min()) if len(block.rows) else header + 1
+    # A cross-tabulation names its columns in the corner, and its rows on a line of their own.
+    near = [grid.row(row)[column] for row in range(header, first)][::-1] + grid.row(first)[:column]
+    return next((text for text in near if column_names.end_named(text)[0]), "")

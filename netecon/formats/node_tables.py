@@ -20,7 +20,8 @@ from netecon.networks.kinds import KINDS
 AMOUNTS = {name for kind in KINDS.values() for name in kind._amounts} | {"output"}
 _KNOWN = AMOUNTS | {"sector", "region", "role", "sector_name", "name"}
 _SYNONYMS = {"labor_cost": "labour_cost", "wage_bill": "labour_cost", "turnover": "revenue"}
-_KEY = re.compile("node|id|label|code|index")
+_KEY = re.compile("node|id|label|code")
+_NAME = re.compile(r"(.* )?(id|code|name|bank|firm|country|sector|industry|vertex)")
 
 
 def usual_name(column: str) -> str:
@@ -63,7 +64,13 @@ def read_node_table(given: Any, labels: pd.Index, options: Options) -> NodeTable
     columns, place = records.load(range(len(header)))
     identifiers = {at: cells.labels() for at, cells in columns.items()}
     covered = {at: int(labels.isin(ids.categories).sum()) for at, ids in identifiers.items()}
-    key = max(covered, key=lambda at: (covered[at], bool(_KEY.fullmatch(fold(header[at])))))
+
+    def fitness(at: int) -> tuple[int, bool, bool]:
+        # Row numbers, which R and pandas write without a name, may look like labels too.
+        name = fold(header[at])
+        return covered[at], bool(_KEY.fullmatch(name)), bool(_NAME.fullmatch(name))
+
+    key = max(covered, key=fitness)
     if not covered[key]:
         raise InvalidInput(
             "No column of the node table holds the network's labels, such as "

@@ -107,12 +107,29 @@ class Panel:
         filled = np.isin(self.sheet.grid.kinds[np.ix_(rows, columns)], (NUMBER, NIL))
         return (rows, columns)[axis][filled.any(axis=1 - axis)]
 
+    def counts(self, line: int, crossing: np.ndarray, axis: int) -> bool:
+        """Whether a row (axis 0) or a column goes 1, 2, 3 where the other lines cross it."""
+        grid = self.sheet.grid
+        cells = grid.block(crossing, [line]) if axis else grid.block([line], crossing)
+        texts = [text.strip("()") for text in cells.strings()]
+        if len(texts) < 3 or not all(text.isdecimal() for text in texts):
+            return False
+        return int(texts[0]) < 9 and all(int(b) - int(a) == 1 for a, b in pairwise(texts))
+
 
 def _like_codes(labels: list[str]) -> bool:
     """Codes hardly repeat, which tells them from most rows of data before any matching."""
     present = [label for label in labels if label]
     short = sum(len(label) <= 12 and not re.search(r"[.,]\d{4}", label) for label in present)
     return min(len(set(present)), short) >= 0.8 * len(present)
+
+
+def _holds_flags(sheet: Sheet, rows: np.ndarray, column: int) -> bool:
+    """Whether a column of text only marks some numbers, as "p" does for provisional."""
+    texts = set(sheet.grid.block(np.flatnonzero(rows), [column]).strings()) - {""}
+    return 2 * len(texts) < rows.sum() and all(
+        len(text) <= 3 and not text.isupper() for text in texts
+    )
 
 
 def panels_of(sheet: Sheet) -> Iterator[Panel]:
@@ -126,7 +143,8 @@ def panels_of(sheet: Sheet) -> Iterator[Panel]:
     # Columns before the names hold codes or row numbers, however numeric they look.
     leading = np.flatnonzero((kinds[counted] != EMPTY).any(axis=0))
     leading = leading[: min(4, len(leading) // 2)]
-    worded[: leading[worded[leading]].max(initial=0)] = True
+    named = [at for at in leading[worded[leading]] if not _holds_flags(sheet, counted, at)]
+    worded[: max(named, default=0)] = True
     words, amounts = text[:, ~worded].sum(axis=1), number[:, ~worded].sum(axis=1)
     heading = (words >= 2) & (words >= 0.3 * (words + amounts))
     # A heading's "NA" is Namibia, but a row of nothing else is data that is missing.

@@ -11,6 +11,7 @@ from netecon.formats.cells import fold
 from netecon.formats.edge_layouts import Ends, ends_by_position, explain_no_ends, named_ends
 from netecon.formats.edge_lists import read_edge_list
 from netecon.formats.graph_files import read_graph
+from netecon.formats.long_tables import long_table
 from netecon.formats.opening import named_sheet, sheets_of
 from netecon.formats.options import Options
 from netecon.formats.panels import Panel
@@ -139,6 +140,8 @@ def _from_sheets(file: Source, every: list[Sheet], options: Options) -> Network 
     wanted = options.sheet if options.sheet is not None or not yearly else options.year
     sheets = every if wanted is None else [named_sheet(every, wanted)]
 
+    if options.supply is None and options.source is None and (long := long_table(sheets[0])):
+        return _from_long_table(file, long.sheets(options), options)
     if options.supply is None:
         lists = [ends for sheet in sheets if (ends := named_ends(sheet, options))]
         if lists:
@@ -165,6 +168,15 @@ def _from_sheets(file: Source, every: list[Sheet], options: Options) -> Network 
     if rectangular and (net := matrices.two_sided_network(panels[0][1], options)):
         return net
     raise _unrecognised(file, sheets)
+
+
+def _from_long_table(file: Source, years: dict[str, Sheet], options: Options) -> Network | History:
+    options = replace(options, year=None, where=None, sheet=None)
+    networks = (_from_sheets(file, [sheet], options) for sheet in years.values())
+    if len(years) == 1:
+        return next(networks)
+    steps = [int(year) if year.isdecimal() else year for year in years]
+    return History(networks, steps, step_name="year")  # type: ignore[arg-type]
 
 
 def _from_edge_list(

@@ -13,10 +13,10 @@ import pandas as pd
 from netecon.errors import AmbiguousFile, UnreadableFile, name_some
 from netecon.formats import vocabulary as words
 from netecon.formats import world
-from netecon.formats.accounts import ROUNDING, Accounts, settle_accounts
-from netecon.formats.blocks import Block, check_unique
+from netecon.formats.accounts import Accounts, settle_accounts
+from netecon.formats.blocks import Block
 from netecon.formats.cells import fold
-from netecon.formats.margins import Margin, gap, subtotals_within
+from netecon.formats.margins import ROUNDING, Margin, gap, subtotals_within
 from netecon.formats.matrices import matrix_network
 from netecon.formats.node_tables import AMOUNTS, joined_nodes, usual_name
 from netecon.formats.options import Options
@@ -49,7 +49,7 @@ def understand(block: Block, options: Options) -> Reading | None:
 
     A block whose labels match only doubtfully is nothing, unless its margins show a table.
     """
-    check_unique(block)
+    repeated = block.repeated()
     block, flows, findings = _without_totals(block, options)
     (beside, more), (beneath, further) = block.beside(options), block.beneath(options)
     findings += [*more, *further, *block.findings, *block.panel.sheet.findings]
@@ -58,6 +58,7 @@ def understand(block: Block, options: Options) -> Reading | None:
     beside, placed = world.place_uses(beside, regions)
     accounts = settle_accounts(flows, beside, beneath, placed)
     uses, costs = accounts.uses, accounts.costs
+    _check_unique(repeated, accounts)
     if options.kind in (None, "input-output") and not block.doubtful:
         _check_spelling(uses, costs, beside, beneath, block)
 
@@ -101,50 +102,66 @@ def understand(block: Block, options: Options) -> Reading | None:
 
 def _without_totals(block: Block, options: Options) -> tuple[Block, np.ndarray, list[Finding]]:
     """Totals, output and imports have a row and a column of one name, but are not nodes."""
-    lines = [
-        line
-        for at, line in block.panel.sides.items()
-        if at in block.panel.stubs or at in block.side.lines
-    ]
-    described = [[fold(line[row]) for line in lines if line[row]] for row in block.rows]
-    total = np.array([any(map(words.TOTAL.search, found)) for found in described])
-    alone = np.array(
-        [
-            any(w in ("out", "output") or bool(words.TOTAL_ALONE.fullmatch(w)) for w in found)
-            for found in described
-        ]
+    described = block.descriptions(block.rows, axis=0)
+    nodes = np.arange(len(described)) < _before_named_margins(block, described)
+    nodes[0] = nodes.sum() < 3 or not _is_named_total(
+        block, described, 0, np.flatnonzero(nodes)[1:]
     )
-    accounting = (words.OUTPUT, words.IMPORTS, words.INTERMEDIATE, words.VALUE_ADDED)
-    marginal = total | [
-        any(len(w) > 2 and p.search(w) for w in found for p in accounting) for found in described
-    ]
-    # Such a name marks a total only at the end, or apart from the other nodes on both axes.
-    drop = np.zeros(len(block.rows), dtype=bool)
-    for at in range(len(drop) - 1, 0, -1):
-        steps = (np.abs(axis[at] - axis[at - 1]) for axis in (block.rows, block.columns))
-        apart = max(steps) > 1 or any(map(words.INTERMEDIATE.search, described[at]))
-        if not (marginal[at] or alone[at]):
-            break
-        if apart:
-            drop[at:] = True
-    block = block.only(~drop)
-    total, alone = total[~drop], alone[~drop]
-    filled = np.isin(block.rows, block.panel.with_numbers(block.rows, block.columns, axis=0))
+    block = block.only(nodes)
+    total = np.array([words.any_of(found, words.TOTAL) for found in described])[nodes]
     flows, findings = block.values(block.rows, block.columns, options)
-    sums = np.zeros(len(flows), dtype=bool)
     if len(flows) <= MOST_NODES_WITH_SUBTOTALS or total.any():
         sums = subtotals_within(flows, total)
-        block = replace(block, subtotals=(tuple(block.rows[sums]), tuple(block.columns[sums])))
-    if alone[-1] and len(flows) > 2:
-        # A last "Total" that is more than the block's sums includes final demand or value added.
-        sums[-1] |= (
-            bool((flows[:-1, -1] >= 0.999 * flows[:-1, :-1].sum(axis=1)).mean() > 0.8)
-            or not filled[-1]
-        )
-    if sums.any():
-        block = block.only(~sums)
-        flows, findings = block.values(block.rows, block.columns, options)
+        if sums.any():
+            subtotals = tuple(block.rows[sums]), tuple(block.columns[sums])
+            block = replace(block.only(~sums), subtotals=subtotals)
+            flows, findings = block.values(block.rows, block.columns, options)
     return block, flows, findings
+
+
+def _before_named_margins(block: Block, described: list[list[str]]) -> int:
+    """An accounting name marks a margin only at the end: apart from the nodes, or above them all."""
+    kinds = (words.TOTAL, words.OUTPUT, words.IMPORTS, words.INTERMEDIATE, words.VALUE_ADDED)
+    size, axes = len(described), (block.rows, block.columns)
+    for at in range(size - 1, 1, -1):
+        if not words.any_of([text for text in described[at] if len(text) > 2], *kinds):
+            break
+        rows, columns = (np.arange(*np.sort(axis[at - 1 : at + 1]))[1:] for axis in axes)
+        apart = len(block.panel.with_numbers(rows, block.columns, axis=0)) or len(
+            block.panel.with_numbers(block.rows, columns, axis=1)
+        )
+        if apart or _is_named_total(block, described, at, np.arange(at)):
+            size = at
+    return size
+
+
+def _is_named_total(block: Block, described: list[list[str]], at: int, rest: np.ndarray) -> bool:
+    """A total is at least the block's sums, in its row and its column; a bank called Total is not."""
+    if not words.any_of(described[at], words.TOTAL, words.OUTPUT, words.INTERMEDIATE):
+        return False
+    # A sample of the other nodes is enough in a large table.
+    some, own = rest[:: 1 + len(rest) // 50], np.array([at])
+
+    def numbers(rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
+        values = block.panel.numbers(block.rows[rows], block.columns[columns]).values
+        return np.nan_to_num(values).reshape(len(rows), len(columns))
+
+    lines = numbers(some, own)[:, 0], numbers(own, some)[0]
+    sums = numbers(some, rest).sum(axis=1), numbers(rest, some).sum(axis=0)
+    corner = numbers(own, own).item()
+    if corner and corner < 0.98 * min(line.sum() for line in lines):
+        return False
+    above = [(line >= 0.98 * least).mean() > 0.8 for line, least in zip(lines, sums, strict=True)]
+    return any(above) and all(ok or not line.any() for ok, line in zip(above, lines, strict=True))
+
+
+def _check_unique(repeated: tuple[pd.Index, pd.Index], accounts: Accounts) -> None:
+    """Refuse a node's label that comes twice, unless the accounts show the other to be a margin."""
+    for twice, other, what in zip(repeated, repeated[::-1], ("row", "column"), strict=True):
+        if len(twice) and (len(other) or not (accounts.balanced and len(accounts.uses))):
+            raise UnreadableFile(
+                f"The table has more than one {what} labelled {name_some(twice)}.", labels=twice
+            )
 
 
 def _check_spelling(
@@ -163,7 +180,7 @@ def _check_spelling(
     columns, rows = within(beside, uses, block.columns), within(beneath, costs, block.rows)
     for position in columns.keys() & rows.keys():
         row, column = rows[position], columns[position]
-        if (
+        if row != column and (
             position < len(block.rows)
             or SequenceMatcher(None, fold(row), fold(column)).ratio() > 0.8
         ):

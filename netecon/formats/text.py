@@ -70,7 +70,7 @@ class TextSheet(Sheet):
         header, *rows = csv.reader(lines or [""], delimiter=self._separator, skipinitialspace=True)
         if len(rows) < 2 or any(len(row) != len(header) + 1 for row in rows):
             return False
-        numbered = all(line.startswith(f'"{n}"') for n, line in enumerate(lines[1:], 1))
+        numbered = all(re.match(r'"\d+"', line) for line in lines[1:]) and lines[0][0] == '"'
         return numbered or all(row[0] == name for row, name in zip(rows, header, strict=False))
 
     @cached_property
@@ -160,14 +160,14 @@ def find_separator(lines: Sequence[str]) -> str:
     (count, width), (comma_count, comma_width) = shapes[best], shapes[","]
     # Decimal commas and a title's commas can make commas look as regular as the true separator.
     close = count >= max(comma_count - 3, 0.6 * comma_count) and width >= comma_width
-    if count > comma_count or (count and close):
+    if count > comma_count or (count and (close or (best == "\t" and count == comma_count))):
         return best
     return " " if _usual_shape(lines, " ")[0] > 3 * comma_count + 1 else ","
 
 
 def _usual_shape(lines: Iterable[str], separator: str) -> tuple[int, int]:
     """How many lines have the most common number of fields, and that number."""
-    bare = re.sub(r'"[^"]*"', "", "".join(lines)).splitlines()
+    bare = re.sub(r'"[^"]*"', "_", "".join(lines)).splitlines()
     widths = (len(line.split()) if separator == " " else line.count(separator) + 1 for line in bare)
     counts = Counter(width for width in widths if width > 1)
     return max(((count, width) for width, count in counts.items()), default=(0, 0))
