@@ -21,6 +21,8 @@ class Accounts:
     nodes: dict[str, np.ndarray] = field(default_factory=dict)
     satellites: dict[str, np.ndarray] = field(default_factory=dict)
     gap: float | None = None
+    # Uses that the table's own total counts as intermediate.
+    stray_columns: list[str] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)
 
     @property
@@ -49,22 +51,39 @@ def settle_accounts(
     row = _output_row(beneath, sums_beneath, totals)
     output = beneath.values[row] if row is not None else rest.values[stated[0]] if stated else None
 
-    signs, imported = _signs_of_uses(rest, uses, sold, output, beneath)
     cost_signs = _signs_of_costs(beneath, sums_beneath, row, purchases, output)
     costs = _signed(beneath, cost_signs)
+    spent = purchases + costs.values.sum(axis=0) if row is None else beneath.values[row]
+    signs, imported = _signs_of_uses(rest, uses, sold, output, beneath)
+    if output is None and len(costs):
+        # Without a stated output, costs may still show which columns are uses.
+        by_costs = _signs_of_uses(rest, uses, sold, spent, beneath.only([]))[0]
+        signs = by_costs if gap(sold + by_costs @ rest.values, spent) <= ROUNDING else signs
     accounts = Accounts(_joined(beside.only(placed), _signed(rest, signs)), costs)
     if imported is not None:
         accounts.uses = _joined(accounts.uses, Margin(["imports"], [["imports"]], -imported[None]))
         message = "The flows include imports, which are subtracted from final demand."
         accounts.findings.append(note("imports", message))
-    accounts.nodes = _primary_inputs(beneath, sums_beneath, cost_signs)
+    for name, lines in _primary_inputs(beneath, sums_beneath, cost_signs).items():
+        accounts.nodes[name] = np.where(cost_signs[lines] < 0, -1, 1) @ beneath.values[lines]
+        if name == "value_added" and not set(lines) & set(beneath.called(words.VALUE_ADDED)):
+            message = "No row is called value added, so these rows were counted as such."
+            accounts.findings.append(note("value-added", message, beneath.only(lines).names))
     if output is not None:
         accounts.nodes["stated_output"] = output
     if row is not None or len(costs):
-        spent = purchases + costs.values.sum(axis=0) if row is None else beneath.values[row]
         accounts.gap = gap(flows.sum(axis=1) + accounts.uses.values.sum(axis=0), spent)
     if row is not None:
         accounts.satellites = _satellites(beneath, sums_beneath, cost_signs, row)
+        if row not in beneath.called(words.OUTPUT, words.TOTAL):
+            message = "No row is called output, so the one that equals sales was taken as such."
+            accounts.findings.append(note("output", message, [beneath.names[row]]))
+    accounts.stray_columns = [
+        rest.names[part]
+        for at in rest.called(words.INTERMEDIATE)
+        for part in sums_beside.get(at, ())
+        if part != BLOCK and signs[part]
+    ]
     for code, message, lines in (
         ("totals", "Columns of totals are not demand.", (signs == 0) & rest.values.any(axis=1)),
         ("imports", "Imports are subtracted from final demand.", signs < 0),
@@ -97,9 +116,9 @@ def _stated_sales(beside: Margin, subtotals: Subtotals) -> list[int]:
 def _output_row(beneath: Margin, subtotals: Subtotals, sales: list[np.ndarray]) -> int | None:
     """The row that is called output and is no cost, or else that is closest to total sales."""
     whole = {at: parts for at, parts in subtotals.items() if BLOCK in parts}
-    costs = {*beneath.called(words.WAGES), *(part for parts in whole.values() for part in parts)}
+    costs = set(beneath.called(words.WAGES, words.INTERMEDIATE)).union(*whole.values())
     named = [at for at in beneath.called(words.OUTPUT) if beneath.values[at].any()]
-    if named := [at for at in named if at not in costs and whole.get(at) != {BLOCK}]:
+    if named := [at for at in named if at not in costs]:
         return next((at for at in named if at in whole), named[0])
     misses = {
         at: min(gap(total, line) for total in sales)
@@ -184,8 +203,8 @@ def _signs_of_costs(
 
 def _primary_inputs(
     beneath: Margin, subtotals: Subtotals, signs: np.ndarray
-) -> dict[str, np.ndarray]:
-    """Value added, product taxes, and inputs from outside the block."""
+) -> dict[str, list[int]]:
+    """The rows of value added, product taxes, and inputs from outside the block."""
     costs = [int(at) for at in np.flatnonzero(signs)]
     named = [at for at in beneath.called(words.VALUE_ADDED) if beneath.values[at].any()]
     if len(named) > 1 and not set(named) <= set(costs):
@@ -201,8 +220,7 @@ def _primary_inputs(
     imports = [at for at in outside if at in bought and at not in taxes]
     added = named or [at for at in outside if at not in (*taxes, *imports)]
     lines = {"value_added": added, "taxes": taxes, "imports": imports}
-    values = beneath.values * np.where(signs < 0, -1, 1)[:, None]
-    return {name: values[found].sum(axis=0) for name, found in lines.items() if found}
+    return {name: found for name, found in lines.items() if found}
 
 
 def _satellites(

@@ -5,6 +5,7 @@ from itertools import pairwise, product
 
 import numpy as np
 
+from netecon.errors import UnreadableFile
 from netecon.formats import vocabulary as words
 from netecon.formats.block_sums import Figures
 from netecon.formats.blocks import Block
@@ -27,6 +28,8 @@ def find_block(panel: Panel) -> Block | None:
     if len(start.body) == 0 or len(start.data_columns) == 0:
         return labelled
     figures = Figures.of(start)
+    if min(figures.values.shape) < 2:
+        return labelled
     if labelled is not None:
         labelled = start = labelled.only(np.arange(_true_size(labelled, figures)))
     return _paired_by_position(start, figures) or labelled
@@ -105,16 +108,15 @@ def _true_size(block: Block, figures: Figures) -> int:
         rows, columns = figures.rows > block.rows[k - 1], figures.columns > block.columns[k - 1]
         return 2 * (size - k) <= min(rows.sum(), columns.sum())
 
-    def named_as_uses(k: int) -> bool:
-        return all(words.any_of(head, words.FINAL_USE, words.TOTAL) for head in heads[k:])
-
     ends = range(max(2, size - MOST_MARGINS, balanced.size - 1), size)
     for k in ends:
         if (only_numbered(k) or scattered(k)) and figures.sum_follows(block.rows, block.columns, k):
             return k
     for k in ends:
+        if balanced.size and k <= balanced.size and scattered(k) and all(block.lines_before(k)):
+            return k
         unbalanced = k == balanced.size and balanced.rest_is_far_off
-        if unbalanced and (only_numbered(k) or named_as_uses(k)):
+        if unbalanced and (only_numbered(k) or words.any_of(heads[k], words.FINAL_USE)):
             return k
         # Without any totals, words are all that there is to go by.
         cost = words.any_of(sides[k], words.IMPORTS, words.PRIMARY_INPUT, words.VALUE_ADDED)
@@ -141,8 +143,8 @@ def _paired_by_position(start: Block, figures: Figures) -> Block | None:
     """Rows and columns in their order, as far as their totals agree or up to a sum of both."""
     most = min(len(figures.rows), len(figures.columns))
     rows, columns = figures.rows[:most], figures.columns[:most]
-    balanced = figures.balanced_start(rows, columns).size
-    summed = figures.summed_square()
+    balance, summed = figures.balanced_start(rows, columns), figures.summed_square()
+    balanced = balance.size
     # A slip in the last node's totals must not turn it into a margin.
     n = summed if not balanced or summed == balanced + 1 else balanced
     if n <= len(start.rows) or not all(start.side.labels[row] for row in rows[:n]):
@@ -150,6 +152,12 @@ def _paired_by_position(start: Block, figures: Figures) -> Block | None:
     paired = set(zip(rows[:n], columns[:n], strict=True))
     if not set(zip(start.rows, start.columns, strict=True)) <= paired:
         return None
+    if balance.resumes:
+        raise UnreadableFile(
+            "Rows and columns have different labels, and their totals agree in order only as far "
+            f"as {start.side.labels[rows[n - 1]]!r}. Give each node one label on both axes; a use "
+            "table needs the option supply."
+        )
     unmatched = [start.side.labels[row] for row in rows[:n] if row not in start.rows]
     message = "Rows and columns whose labels differ were paired by position, as their sums show."
     return replace(

@@ -14,10 +14,14 @@ LAST_LINES = 25
 
 @dataclass(frozen=True)
 class Balance:
-    """The first `size` pairs have equal row and column totals."""
+    """The first `size` pairs have equal row and column totals.
+
+    If it `resumes`, later rows and columns agree again, as after a line that only one axis has.
+    """
 
     size: int = 0
     rest_is_far_off: bool = False
+    resumes: bool = False
 
 
 @dataclass(frozen=True)
@@ -46,7 +50,10 @@ class Figures:
         down, across = np.searchsorted(self.rows, rows), np.searchsorted(self.columns, columns)
         height, width = self.values.shape
         table = np.pad(self.values, (0, 1))
-        table[-1], table[:, -1] = table.sum(axis=0), table.sum(axis=1)
+        for lines in (table, table.T):
+            stated = np.flatnonzero(lines[-2, :-2])
+            if not _is_sum(lines[-2, stated], lines[:-2, stated].sum(axis=0)):
+                lines[-1] = lines[:-1].sum(axis=0)
         idle = ~self.values[down].any(axis=1) & ~self.values[:, across].any(axis=0)
         last = (np.arange(size + 1)[-LAST_LINES:] for size in (height, width))
         best = Balance()
@@ -56,13 +63,13 @@ class Figures:
                 continue
             close = np.isclose(costs, sales, rtol=2e-3, atol=1e-4 * np.abs(costs).mean())
             n = _run(close & (down < row) & (across < column), costs != 0, idle)
-            if n <= best.size or n == min(height, width) or len(set(costs[:n]) - {0}) < 2:
+            if n <= best.size:
                 continue
-            # Output exceeds the inputs that lie above it, which no row of a symmetric matrix does.
-            inputs = self.values[np.ix_(down[:n], across[:n])].sum(axis=0)
-            if (costs[:n] >= 0.999 * inputs).mean() > 0.8:
+            n = _without_margins(self.values[np.ix_(down[:n], across[:n])], costs[:n])
+            if n > best.size and len(set(costs[:n]) - {0}) >= 2:
                 near = np.isclose(costs[n:], sales[n:], rtol=0.1) & (costs[n:] != 0)
-                best = Balance(n, 2 * near.sum() <= len(near))
+                later = table[row, across[n - 1] + 1 : column], table[down[n - 1] + 1 : row, column]
+                best = Balance(n, 2 * near.sum() <= len(near), _share_a_run(*later))
         return best
 
     def sum_follows(self, rows: np.ndarray, columns: np.ndarray, k: int) -> bool:
@@ -89,6 +96,11 @@ def _is_sum(line: np.ndarray, sums: np.ndarray) -> bool:
     return len(set(sums) - {0}) >= 2 and gap(line, sums) < 5e-3
 
 
+def _share_a_run(first: np.ndarray, second: np.ndarray) -> bool:
+    equal = np.isclose(first[:, None], second, rtol=2e-3, atol=0) & (second != 0)
+    return bool((equal[:-2, :-2] & equal[1:-1, 1:-1] & equal[2:, 2:]).any())
+
+
 def _run(close: np.ndarray, filled: np.ndarray, idle: np.ndarray) -> int:
     """The length of the agreeing start. It bridges one slip, and ends on a true node."""
     telling = close & filled
@@ -98,3 +110,17 @@ def _run(close: np.ndarray, filled: np.ndarray, idle: np.ndarray) -> int:
     while n and not (telling[n - 1] or idle[n - 1]):
         n -= 1
     return n
+
+
+def _without_margins(square: np.ndarray, output: np.ndarray) -> int:
+    """The nodes of a balanced square, for intermediate totals balance too, and so does GDP."""
+    n = len(square)
+    for k in range(max(2, n - 2), n):
+        if _is_sum(square[k, :k], square[:k, :k].sum(axis=0)):
+            n = k
+            break
+    if gap(square[:n, :n].sum(axis=0), output[:n]) < 5e-3:
+        n -= 1
+    # Output exceeds the inputs that lie above it, which no row of a symmetric matrix does.
+    inputs = square[:n, :n].sum(axis=0)
+    return n if n and (output[:n] >= 0.999 * inputs).mean() > 0.6 else 0

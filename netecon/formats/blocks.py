@@ -1,6 +1,8 @@
 """A panel's square block: the rows and columns that are the same nodes."""
 
+import re
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -44,6 +46,23 @@ class Block:
     def data_columns(self) -> np.ndarray:
         """The panel's columns that are not labels."""
         return self.panel.columns[~np.isin(self.panel.columns, self.side.lines)]
+
+    @cached_property
+    def next_table(self) -> float:
+        """The column at which the nodes come again after a break, in a table alongside."""
+        labels, last = self.header.labels, self.columns.max()
+        start = [labels[at] for at in np.sort(self.columns)[:3]]
+        for at in self.data_columns[self.data_columns > last + 1]:
+            if labels[at : at + len(start)] == start and at - 1 not in self.data_columns:
+                return at
+        return np.inf
+
+    def lines_before(self, node: int) -> tuple[int, int]:
+        """How many rows, and how many columns, of numbers part a node from the one before."""
+        rows, columns = (
+            np.arange(*np.sort(axis[node - 1 : node + 1]))[1:] for axis in (self.rows, self.columns)
+        )
+        return len(self._with_numbers(rows, axis=0)), len(self._with_numbers(columns, axis=1))
 
     def nodes(self) -> pd.DataFrame:
         """The labels, with any region, sector and name that the sheet gives."""
@@ -133,14 +152,18 @@ class Block:
             found.append(own if any(not text.isdecimal() for text in own) else own + titles)
         return found
 
+    def _with_numbers(self, lines: np.ndarray, axis: int) -> np.ndarray:
+        """Those of some rows (axis 0) or columns that have a number where they cross the block."""
+        crossed = (self.rows, lines) if axis else (lines, self.columns)
+        return self.panel.with_numbers(*crossed, axis)
+
     def _others(self, axis: int) -> np.ndarray:
         """The rows (axis 0) or columns of amounts around the block, without its own subtotals."""
-        own, crossing = (self.rows, self.columns) if axis == 0 else (self.columns, self.rows)
-        others = np.setdiff1d(self.data_columns if axis else self.body, own)
-        crossed = (crossing, others) if axis else (others, crossing)
-        others = np.setdiff1d(self.panel.with_numbers(*crossed, axis), self.subtotals[axis])
+        own = self.columns if axis else self.rows
+        every = self.data_columns[self.data_columns < self.next_table] if axis else self.body
+        others = self._with_numbers(np.setdiff1d(every, [*own, *self.subtotals[axis]]), axis)
         inner = (own.min() < others) & (others < own.max())
-        outer = (others < own.min()) | (others >= others[-2:].min(initial=others.max(initial=0)))
+        outer = (others < own.min()) | np.isin(others, others[-2:])
         kept = [
             not (within and words.any_of(texts, words.TOTAL))
             and not (at_edge and self._holds_codes(at, texts, axis))
@@ -151,7 +174,7 @@ class Block:
         return others[np.array(kept, dtype=bool)]
 
     def _holds_codes(self, at: int, texts: list[str], axis: int) -> bool:
-        """Whether a line of numbers counts the nodes or repeats their codes."""
+        """Whether a line of numbers only counts the nodes, repeats their codes or is a date."""
         if words.any_of(texts, words.FINAL_USE, words.PRIMARY_INPUT, words.TOTAL):
             return False
         crossing = self.rows if axis else self.columns
@@ -159,6 +182,8 @@ class Block:
             return True
         grid = self.panel.sheet.grid
         cells = (grid.block(crossing, [at]) if axis else grid.block([at], crossing)).strings()
+        if len(cells) > 3 and re.fullmatch(r"(19|20)\d\d", "".join(cells)) and cells[0]:
+            return True  # A note such as "Updated, 2021".
         codes = [
             [line[place].lstrip("0") for place in places]
             for lines, places in ((self.panel.sides, self.rows), (self.panel.headers, self.columns))
@@ -172,6 +197,10 @@ class Block:
         """The other columns that have numbers in the block's rows."""
         others = self._others(axis=1)
         values, findings = self.values(self.rows, others, options)
+        if self.next_table < np.inf:
+            place = self.panel.sheet.place(self.header.lines[-1], int(self.next_table))
+            message = f"Another table begins at {place}; only the one on its left was read."
+            findings.append(quiet_repair("table-alongside", message))
         texts = self._texts(others, axis=1)
         for at in others[[not found for found in texts]]:
             row = self.panel.with_numbers(self.rows, at[None], 0)[0]
@@ -198,10 +227,13 @@ class Block:
     def repeated(self) -> tuple[pd.Index, pd.Index]:
         """The labels of nodes that another row has too, and those that another column has."""
         found = []
-        for labelling, matched in ((self.side, self.rows), (self.header, self.columns)):
+        for axis, (labelling, matched) in enumerate(
+            ((self.side, self.rows), (self.header, self.columns))
+        ):
             labels = pd.Index(labelling.labels)
             again = np.flatnonzero(labels.isin(labels[matched]) & labels.duplicated())
             again = again[labels[again] != ""]
+            again = self._with_numbers(again, axis)
             # Labels that all come again further on belong to another part, such as imports.
             found.append(labels[again[(again < matched.max()) | (2 * len(again) <= len(matched))]])
         return found[0], found[1]

@@ -112,7 +112,7 @@ def supply_panels(sheets: list[Sheet], options: Options) -> list[Panel]:
         same = [sheet for sheet in own if str(options.sheet or options.year) == sheet.name]
         return [panel for _, panel in chosen_panels(same or own, None)]
     if fold(str(given)) in (fold(sheet.name) for sheet in sheets):
-        return list(panels_of(named_sheet(sheets, given)))
+        return panels_of(named_sheet(sheets, given))
     try:
         return [panel for _, panel in chosen_panels(sheets, given)]
     except UnknownName:

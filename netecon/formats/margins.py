@@ -141,27 +141,3 @@ def _rounding(values: np.ndarray) -> float:
         if np.allclose(values, values.round(digits), rtol=0, atol=1e-9):
             return 0.5 / 10**digits
     return 0.0
-
-
-def subtotals_within(flows: np.ndarray, named: np.ndarray) -> np.ndarray:
-    """Nodes of a square block whose row and column both add up their neighbours'."""
-    n = len(flows)
-    found, sales, purchases = np.zeros(n, dtype=bool), flows.sum(axis=1), flows.sum(axis=0)
-    for node in range(n):
-        left = np.flatnonzero(~found)
-        for run in (left[left < node][::-1], left[left > node]):
-            both = np.abs(sales[run].cumsum() - sales[node]) + np.abs(
-                purchases[run].cumsum() - purchases[node]
-            )
-            size = abs(sales[node]) + abs(purchases[node])
-            if len(run) < 2 or not size or both[1:].min() > 2e-3 * size:
-                continue
-            parts = run[: 2 + int(both[1:].argmin())]
-            rest = ~found & (np.arange(n) != node)
-            adds_up = all(
-                gap(table[parts][:, rest].sum(axis=0), table[node, rest]) < 5e-3
-                for table in (flows, flows.T)
-            )
-            varied = len(set(flows[node, rest])) >= 4 and np.count_nonzero(sales[parts]) >= 2
-            found[node] |= adds_up and (named[node] or varied)
-    return found

@@ -17,6 +17,7 @@ from netecon.networks.audit import Finding, announce, note, quiet_repair
 from netecon.networks.kinds import KINDS
 
 _NODE_COLUMNS = AMOUNTS | {"assets", "liabilities", "gdp", "population", "employment", "size"}
+_NODE_COLUMNS |= {"capital", "total assets", "total liabilities"}
 
 
 def matrix_network(

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 
@@ -132,8 +132,41 @@ def _holds_flags(sheet: Sheet, rows: np.ndarray, column: int) -> bool:
     )
 
 
-def panels_of(sheet: Sheet) -> Iterator[Panel]:
-    """The tables of a sheet, from top to bottom. A row of headings starts a new one."""
+def panels_of(sheet: Sheet) -> list[Panel]:
+    """The tables of a sheet, from top to bottom."""
+    panels: list[Panel] = []
+    for band in _bands(sheet):
+        if panels and _continues(panels[-1], band):
+            panels[-1] = _joined(panels[-1], band)
+        else:
+            panels.append(band)
+    return panels
+
+
+def _continues(first: Panel, second: Panel) -> bool:
+    """Whether the header is only printed again, as on a new page, above other rows."""
+    grid = first.sheet.grid
+    if not len(first.above) or grid.row(first.above[-1]) != grid.row(second.above[-1]):
+        return False
+    names = []
+    for panel in (first, second):
+        rows = panel.with_numbers(panel.rows, panel.columns, axis=0)
+        names.append(
+            {text for text in grid.block(rows, first.stubs).strings() if text[:1].isalpha()}
+        )
+    return bool(names[1]) and len(names[0] & names[1]) < 0.1 * min(map(len, names))
+
+
+def _joined(first: Panel, second: Panel) -> Panel:
+    """A header's lines of numbers lie among the rows, and are kept only once."""
+    grid = first.sheet.grid
+    header = [grid.row(row) for row in [*first.above, first.rows[0]]]
+    again = [row for row in [*first.rows[1:][-2:], second.rows[0]] if grid.row(row) in header]
+    return replace(first, rows=np.setdiff1d(np.concatenate([first.rows, second.rows]), again))
+
+
+def _bands(sheet: Sheet) -> Iterator[Panel]:
+    """The runs of numbers between rows of headings."""
     kinds = sheet.grid.kinds
     text, number = kinds == TEXT, (kinds == NUMBER) | (kinds == NIL)
     counted = number.sum(axis=1) >= np.maximum(1, 0.3 * text.sum(axis=1))
@@ -153,7 +186,8 @@ def panels_of(sheet: Sheet) -> Iterator[Panel]:
     done = 0
     for start, end in zip(edges[::2], edges[1::2], strict=True):
         filled = start + np.flatnonzero(amounts[start:end])
-        if len(filled):
+        # A lone line of numbers above the first heading is a date, or the columns' codes.
+        if len(filled) > (start == 0 and end < len(kinds)):
             if start == 0:
                 # Nothing was a heading, so what lies above the first number may be one.
                 start = filled[0]

@@ -12,7 +12,7 @@ from netecon.formats import vocabulary as words
 from netecon.formats.accounts import Accounts, parts_of
 from netecon.formats.blocks import Block
 from netecon.formats.cells import fold
-from netecon.formats.margins import Margin, find_subtotals, gap
+from netecon.formats.margins import Margin, find_subtotals, gap, reconcile
 from netecon.formats.matching import Keys, code_and_name, match
 from netecon.formats.options import Options
 from netecon.formats.panels import Labelling, Panel, labellings
@@ -190,7 +190,13 @@ def _uses(block: Block, used: np.ndarray, options: Options) -> Margin:
     beside = block.beside(options)[0]
     totals = {*beside.called(words.ALL_USES), *beside.called(words.OUTPUT)}
     parts = parts_of(beside, find_subtotals(beside, used.sum(axis=1)))
-    return beside.only([at for at in parts if at not in totals])
+    signs = np.isin(np.arange(len(beside)), [at for at in parts if at not in totals]).astype(float)
+    for total in beside.values[sorted(totals)[-1:]]:
+        if total.any():
+            signs = reconcile(
+                beside.values, signs, [], total - used.sum(axis=1), np.abs(total).sum()
+            )
+    return beside.only(np.flatnonzero(signs).tolist())
 
 
 def _imports(block: Block, made: np.ndarray, options: Options) -> np.ndarray | None:

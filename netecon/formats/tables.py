@@ -1,7 +1,7 @@
 """A square block with its margins becomes a matrix of flows, or an input-output table."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from difflib import SequenceMatcher
 from enum import IntEnum
 from functools import partial
@@ -14,9 +14,10 @@ from netecon.errors import AmbiguousFile, UnreadableFile, name_some
 from netecon.formats import vocabulary as words
 from netecon.formats import world
 from netecon.formats.accounts import Accounts, settle_accounts
+from netecon.formats.block_totals import without_totals
 from netecon.formats.blocks import Block
 from netecon.formats.cells import fold
-from netecon.formats.margins import ROUNDING, Margin, gap, subtotals_within
+from netecon.formats.margins import ROUNDING, Margin, gap
 from netecon.formats.matrices import matrix_network
 from netecon.formats.node_tables import AMOUNTS, joined_nodes, usual_name
 from netecon.formats.options import Options
@@ -25,7 +26,6 @@ from netecon.networks.audit import Finding, announce, quiet_repair
 
 # Past this gap between sales and output, a national table is not symmetric at all.
 MOST_GAP = 0.2
-MOST_NODES_WITH_SUBTOTALS = 1_000
 
 
 class Evidence(IntEnum):
@@ -50,7 +50,7 @@ def understand(block: Block, options: Options) -> Reading | None:
     A block whose labels match only doubtfully is nothing, unless its margins show a table.
     """
     repeated = block.repeated()
-    block, flows, findings = _without_totals(block, options)
+    block, flows, findings = without_totals(block, options)
     (beside, more), (beneath, further) = block.beside(options), block.beneath(options)
     findings += [*more, *further, *block.findings, *block.panel.sheet.findings]
     nodes = block.nodes()
@@ -84,6 +84,7 @@ def understand(block: Block, options: Options) -> Reading | None:
             return None
         build = partial(matrix_network, block, flows, nodes, beside, beneath, findings, options)
         return Reading(Evidence.MATRIX, build)
+    findings += _one_sided(block, accounts, beside, beneath)
     evidence = Evidence.BALANCED if balanced else Evidence.MARGINS if len(uses) else Evidence.MATRIX
     return Reading(
         evidence,
@@ -100,61 +101,6 @@ def understand(block: Block, options: Options) -> Reading | None:
     )
 
 
-def _without_totals(block: Block, options: Options) -> tuple[Block, np.ndarray, list[Finding]]:
-    """Totals, output and imports have a row and a column of one name, but are not nodes."""
-    described = block.descriptions(block.rows, axis=0)
-    nodes = np.arange(len(described)) < _before_named_margins(block, described)
-    nodes[0] = nodes.sum() < 3 or not _is_named_total(
-        block, described, 0, np.flatnonzero(nodes)[1:]
-    )
-    block = block.only(nodes)
-    total = np.array([words.any_of(found, words.TOTAL) for found in described])[nodes]
-    flows, findings = block.values(block.rows, block.columns, options)
-    if len(flows) <= MOST_NODES_WITH_SUBTOTALS or total.any():
-        sums = subtotals_within(flows, total)
-        if sums.any():
-            subtotals = tuple(block.rows[sums]), tuple(block.columns[sums])
-            block = replace(block.only(~sums), subtotals=subtotals)
-            flows, findings = block.values(block.rows, block.columns, options)
-    return block, flows, findings
-
-
-def _before_named_margins(block: Block, described: list[list[str]]) -> int:
-    """An accounting name marks a margin only at the end: apart from the nodes, or above them all."""
-    kinds = (words.TOTAL, words.OUTPUT, words.IMPORTS, words.INTERMEDIATE, words.VALUE_ADDED)
-    size, axes = len(described), (block.rows, block.columns)
-    for at in range(size - 1, 1, -1):
-        if not words.any_of([text for text in described[at] if len(text) > 2], *kinds):
-            break
-        rows, columns = (np.arange(*np.sort(axis[at - 1 : at + 1]))[1:] for axis in axes)
-        apart = len(block.panel.with_numbers(rows, block.columns, axis=0)) or len(
-            block.panel.with_numbers(block.rows, columns, axis=1)
-        )
-        if apart or _is_named_total(block, described, at, np.arange(at)):
-            size = at
-    return size
-
-
-def _is_named_total(block: Block, described: list[list[str]], at: int, rest: np.ndarray) -> bool:
-    """A total is at least the block's sums, in its row and its column; a bank called Total is not."""
-    if not words.any_of(described[at], words.TOTAL, words.OUTPUT, words.INTERMEDIATE):
-        return False
-    # A sample of the other nodes is enough in a large table.
-    some, own = rest[:: 1 + len(rest) // 50], np.array([at])
-
-    def numbers(rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
-        values = block.panel.numbers(block.rows[rows], block.columns[columns]).values
-        return np.nan_to_num(values).reshape(len(rows), len(columns))
-
-    lines = numbers(some, own)[:, 0], numbers(own, some)[0]
-    sums = numbers(some, rest).sum(axis=1), numbers(rest, some).sum(axis=0)
-    corner = numbers(own, own).item()
-    if corner and corner < 0.98 * min(line.sum() for line in lines):
-        return False
-    above = [(line >= 0.98 * least).mean() > 0.8 for line, least in zip(lines, sums, strict=True)]
-    return any(above) and all(ok or not line.any() for ok, line in zip(above, lines, strict=True))
-
-
 def _check_unique(repeated: tuple[pd.Index, pd.Index], accounts: Accounts) -> None:
     """Refuse a node's label that comes twice, unless the accounts show the other to be a margin."""
     for twice, other, what in zip(repeated, repeated[::-1], ("row", "column"), strict=True):
@@ -162,6 +108,24 @@ def _check_unique(repeated: tuple[pd.Index, pd.Index], accounts: Accounts) -> No
             raise UnreadableFile(
                 f"The table has more than one {what} labelled {name_some(twice)}.", labels=twice
             )
+
+
+def _one_sided(block: Block, accounts: Accounts, beside: Margin, beneath: Margin) -> list[Finding]:
+    """Warn of what stands among the nodes with only a row or only a column."""
+    strays = list(accounts.stray_columns)
+    for margin, parts, nodes in (
+        (beside, accounts.uses, block.columns),
+        (beneath, accounts.costs, block.rows),
+    ):
+        assert margin.places is not None
+        within = (nodes.min() < margin.places) & (margin.places < nodes.max())
+        lines = np.flatnonzero(within & margin.values.any(axis=1))
+        strays += [margin.names[at] for at in lines if margin.names[at] in parts.names]
+    message = (
+        "Some lines among the nodes have no row or no column of the same label. Such a column "
+        "counts as final demand, and such a row as a primary input."
+    )
+    return [quiet_repair("one-sided", message, list(dict.fromkeys(strays)))] if strays else []
 
 
 def _check_spelling(
@@ -204,6 +168,11 @@ def _input_output(
     if output is not None and np.allclose(output[output != 0], 1) and len(labels) > 2:
         raise UnreadableFile(
             f"{block.panel.sheet.name} holds coefficients, whose output is 1, and not flows."
+        )
+    if output is not None and gap(flows.sum(axis=0), output) < ROUNDING / 5:
+        raise UnreadableFile(
+            f"In {block.panel.sheet.name}, the block's columns add up to all of output, as in a "
+            "supply table. Read the use table, and give this one with the option supply."
         )
     demand = accounts.final_demand(labels)
     findings = [*findings, *accounts.findings]

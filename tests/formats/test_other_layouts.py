@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from string import ascii_lowercase
 
 import numpy as np
 import pandas as pd
@@ -37,7 +38,7 @@ class Economy:
         size = random.uniform(1, 6, n)
         size[list(idle)] = 0
         shares = random.uniform(0, 1, (n, n)) ** 3 * (random.random((n, n)) < 0.85) + np.eye(n) / 9
-        self.n, self.flows = n, np.round(900 / n * shares * np.outer(size, size))
+        self.n, self.flows = n, np.round(2700 / n * shares * np.outer(size, size))
         uses = random.uniform([900, 0, 0, -60, 100, 200], [2500, 500, 700, 90, 900, 800], (n, 6))
         uses = np.round(uses * size[:, None] * [1, 1, 1, 1, 1, not domestic])
         self.demand = uses[:, :5].sum(axis=1) - uses[:, 5]
@@ -756,3 +757,71 @@ def test_node_tables_from_r_and_stata(file, content):
     links = file("lender,borrower,amount\n1,2,5\n2,3,6\n")
     net = ne.read(links, nodes=file(content, "nodes.csv"))
     assert net.nodes["equity"].to_dict() == {"1": 10, "2": 20, "3": 30}
+
+
+def in_no_language(cell):
+    """Long words with their letters shifted, so that only the arithmetic is left."""
+    shifted = str.maketrans(ascii_lowercase, ascii_lowercase[7:] + ascii_lowercase[:7])
+    return re.sub(r"[^\W\d]{4,}", lambda word: word[0].lower().translate(shifted), str(cell))
+
+
+@pytest.mark.parametrize(
+    "office", ["australia", "canada", "spain", "india", "china's yearbook", "all lines numbered"]
+)
+def test_flows_and_demand_need_no_known_word(file, office):
+    economy, rows = published(office, n=12)
+    table = ne.read(file(as_csv([[in_no_language(cell) for cell in row] for row in rows])))
+    economy.check(table, value_added=False)
+    warned = any(finding.code == "value-added" for finding in table.audit)
+    assert warned or np.allclose(table.value_added, economy.value_added)
+
+
+@pytest.mark.parametrize("office", ["scotland", "germany", "oecd, total flows"])
+def test_a_header_that_is_printed_again_on_a_new_page(file, office):
+    economy, rows = published(office)
+    first = next(at for at, row in enumerate(rows) if any(isinstance(c, int) for c in row))
+    economy.check(
+        ne.read(file(as_csv([*rows[: first + 4], [], *rows[:first], *rows[first + 4 :]])))
+    )
+
+
+def test_notes_with_numbers_are_no_costs(file):
+    economy, rows = published("plain numbers as codes")
+    notes = [[], ["Updated", 2021], ["1", "Provisional"]]
+    economy.check(ne.read(file(as_csv([["Year", 2019], [], *rows, *notes]))))
+
+
+def test_coefficients_alongside_are_no_demand(workbook):
+    economy, rows = published("blank lines around the block")
+    right = [NAMES, *(economy.flows / economy.output).tolist()]
+    rows = [[*row, "", *(right[k] if k < len(right) else [])] for k, row in enumerate(rows)]
+    with pytest.warns(DataWarning, match="Another table begins at cell S1"):
+        table = ne.read(workbook({"Table": rows}))
+    economy.check(table)
+
+
+def test_a_supply_table_is_not_read_as_flows(file):
+    made = pd.DataFrame(np.diag([900, 800, 700, 950]) + CLAIMS, list("abcd"), list("abcd"))
+    made = made.assign(Output=made.sum(axis=1), Imports=[50, 20, 70, 10])
+    made.loc["Total output"] = made.sum()
+    with pytest.raises(UnreadableFile, match="supply table"):
+        ne.read(file(made.to_csv()))
+
+
+def test_a_bank_s_capital_is_no_final_demand(file):
+    frame = pd.DataFrame(CLAIMS, list("abcd"), list("abcd")).assign(Capital=[9, 4, 7, 5])
+    net = ne.read(file(frame.to_csv()))
+    assert (net.kind, net.nodes["Capital"].tolist()) == ("network", [9, 4, 7, 5])
+
+
+@pytest.mark.parametrize("lost", ["Mining", "Households as employers"])
+def test_a_sector_without_a_row_is_reported(file, lost):
+    rows = [row for row in published("scotland")[1] if row[0] == "" or row[1] != lost]
+    with pytest.warns(DataWarning, match="no row or no column"):
+        assert ne.read(file(as_csv(rows))).n_nodes == 8
+
+
+def test_pairing_by_position_does_not_stop_short_in_silence(file):
+    rows = published("products against industries", n=12)[1]
+    with pytest.raises(UnreadableFile, match="only as far as 'Goods like D'"):
+        ne.read(file(as_csv(rows[:5] + rows[6:])))
