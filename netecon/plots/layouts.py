@@ -5,13 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from netecon import leontief, structure
+from netecon import centrality, leontief, structure
 from netecon.errors import InvalidInput, NeteconError, NotDefined
 from netecon.networks import Network
 from netecon.networks.links import row_of_each_link
+from netecon.plots.style import short_number
 from netecon.structure.filtering import p_values
 
 SIGNIFICANCE = 0.05
+FALLING = ("Upstreamness", "Strength")
 
 
 @dataclass(frozen=True)
@@ -52,11 +54,15 @@ def layered(net: Network, links: pd.DataFrame, by: str | None) -> Layout:
     values = values.loc[labels]
     if pd.api.types.is_numeric_dtype(values):
         count = int(np.clip(np.ceil(np.sqrt(len(labels)) * 0.85), 2, 6))
-        ranks = values.round(9).rank(method="first", ascending=axis != "Upstreamness") - 1
+        ranks = values.round(9).rank(method="first", ascending=axis not in FALLING) - 1
         column = (ranks * count // len(labels)).astype(int)
         spans = values.groupby(column).agg(["min", "max"])
         ticks = {
-            x: " to ".join(dict.fromkeys(f"{v:.3g}" if abs(v) >= 100 else f"{v:.1f}" for v in span))
+            x: " to ".join(
+                dict.fromkeys(
+                    short_number(float(f"{v:.2g}")) if abs(v) >= 100 else f"{v:.1f}" for v in span
+                )
+            )
             for x, span in spans.iterrows()
         }
     else:
@@ -81,7 +87,9 @@ def _depth(net: Network, by: str | None) -> tuple[pd.Series, str]:
     try:
         return _depth(net, "upstreamness")
     except NeteconError:
-        return _depth(net, "trophic_level")
+        levels, axis = _depth(net, "trophic_level")
+    # Where every flow has its equal in return, there is no upstream.
+    return (levels, axis) if levels.max() > 0.01 else (centrality.strength(net), "Strength")
 
 
 def _uncrossed(column: pd.Series, links: pd.DataFrame) -> pd.DataFrame:

@@ -109,7 +109,7 @@ class _Film(FuncAnimation):
 def _draw(
     ax: Axes, net: Network, layout: Layout, links: pd.DataFrame, sizes: pd.Series, heaviest: float
 ) -> None:
-    places = layout.places
+    places, has_direction = layout.places, layout.axis != "Strength"
     area = 25 + 520 * sizes.loc[places.index]
     for source, target, weight in links.sort_values("weight").itertuples(index=False):
         start, end = places.loc[source].to_numpy(), places.loc[target].to_numpy()
@@ -121,7 +121,7 @@ def _draw(
             arrowstyle="-|>",
             mutation_scale=7 + 6 * width,
             linewidth=0.4 + 3.6 * width,
-            color=style.VERMILION if step < 0 else style.GREY,
+            color=style.VERMILION if step < 0 and has_direction else style.GREY,
             alpha=0.6,
             shrinkA=np.sqrt(area[source]) / 2,
             shrinkB=np.sqrt(area[target]) / 2 + 1,
@@ -152,8 +152,8 @@ def _draw(
         Line2D([], [], color=colour, lw=3, alpha=0.6) for colour in (style.GREY, style.VERMILION)
     ]
     ax.legend(
-        keys,
-        [f"Flow ({widest})", "Flow that runs back"],
+        keys[: 1 + has_direction],
+        [f"Flow ({widest})", "Flow that runs back"][: 1 + has_direction],
         loc="upper center",
         bbox_to_anchor=(0.5, -0.1),
         ncols=2,

@@ -107,7 +107,7 @@ def distributions_section(subject: Subject) -> Section:
     if sales["median"] > 0:
         tail = (
             f"; the upper tail has the exponent {number(sales['alpha'])}"
-            if fits["out_strength"]
+            if fits["out_strength"] and sales["verdict"] != "rejected"
             else ""
         )
         section.findings = [
@@ -128,6 +128,7 @@ def distributions_section(subject: Subject) -> Section:
     section.pictures = [
         Picture(f"The distribution of {what}", partial(draw, what))
         for what in ("degree", "strength")
+        if table[f"out_{what}"].nunique() > 1
     ]
     columns: Any = {
         "name": ("", str),

@@ -9,7 +9,7 @@ import pandas as pd
 from netecon.errors import NeteconError
 from netecon.networks import Network
 from netecon.networks.display import readable_names
-from netecon.report.wording import WORDS, Words, amount
+from netecon.report.wording import WORDS, Words, with_unit
 
 Result = TypeVar("Result")
 Format = Callable[[Any], str]
@@ -71,7 +71,7 @@ class Subject:
 
     def amount(self, value: float) -> str:
         """A flow with its unit."""
-        return f"{amount(value)} {self.net.unit or ''}".strip()
+        return with_unit(value, self.net.unit)
 
     def heading(self, words: str) -> str:
         """A column's heading with the unit of the flows."""

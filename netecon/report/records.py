@@ -37,9 +37,9 @@ def history_section(subject: Subject, history: History) -> Section:
     first, last = table["total_flow"].iloc[[0, -1]]
     return Section(
         findings=[
-            f"From {step} {steps[0]} to {steps[-1]}, the total flow went from {number(first)} to "
-            f"{subject.amount(last)}. On average, {percent(table['survival'].mean())} of links "
-            "lasted from one snapshot to the next."
+            f"From {step} {steps[0]} to {steps[-1]}, the total flow went from "
+            f"{subject.amount(first)} to {subject.amount(last)}. On average, "
+            f"{percent(table['survival'].mean())} of links lasted from one snapshot to the next."
         ],
         text=[f"All other sections describe the last {step}, {steps[-1]}."],
         pictures=[

@@ -89,12 +89,16 @@ def structure_section(subject: Subject) -> Section:
         )
     places = structure.bow_tie(net).value_counts(sort=False)
     section.numbers = found | {"bow_tie": places, "surprise": _surprise(subject, section)}
+    sides = [
+        f"{count(places[side])} only {verb}"
+        for side, verb in (("in", "feed it"), ("out", "draw on it"))
+        if places[side]
+    ]
     section.text.insert(
         0,
         f"{percent(found['density'])} of all possible links exist. The core, in which every node "
         f"reaches every other, holds {count(places['core'])} of the {count(net.n_nodes)} "
-        f"{subject.words.nodes}; {count(places['in'])} only feed it, and {count(places['out'])} "
-        "only draw on it.",
+        f"{subject.words.nodes}{'; ' * bool(sides)}{', and '.join(sides)}.",
     )
     rows = [
         (name, show(found[key]), meaning)
@@ -180,25 +184,27 @@ def ordering_section(subject: Subject) -> Section:
     major = order.order[order.order.isin(largest(strength, 30))]
     ends = min(3, len(major) // 2)
     first, last = major[:ends], major[-ends:]
-    finding = (
-        f"The flows run one way: the {subject.words.nodes} can be ordered so that no link points "
-        "back."
-        if order.n_violations == 0
-        else (
-            f"The {subject.words.nodes} can be ordered so that only "
-            f"{percent(order.share_of_value)} of the flow between them runs backwards."
+    nodes, backwards = subject.words.nodes, percent(order.share_of_value)
+    text = [
+        f"In the best order found, from {subject.words.sellers} to {subject.words.buyers}, "
+        f"{count(order.n_violations)} links ({percent(order.share_of_links)}) point backwards, and "
+        f"carry {backwards} of the value. A random order would give 50%."
+    ]
+    if order.share_of_value > 0.45:
+        finding = f"Flows have hardly any direction: at best, {backwards} of them run backwards."
+    else:
+        finding = (
+            f"The {nodes} can be put in an order in which {backwards} of the flow runs backwards."
+            if order.n_violations
+            else f"Flows run one way: the {nodes} can be ordered so that no link points back."
         )
-    )
+        text.append(
+            f"Among the largest {nodes}, the first are {listed(subject.names(first))}; the last "
+            f"are {listed(subject.names(last))}."
+        )
     return Section(
-        findings=[finding.replace("only ", "") if order.share_of_value > 0.25 else finding],
-        text=[
-            f"In the best order found, from {subject.words.sellers} to {subject.words.buyers}, "
-            f"{count(order.n_violations)} links ({percent(order.share_of_links)}) point "
-            f"backwards, and carry {percent(order.share_of_value)} of the value. A random order "
-            "would give 50%.",
-            f"Among the largest {subject.words.nodes}, {listed(subject.names(first))} come first, "
-            f"and {listed(subject.names(last))} last.",
-        ],
+        findings=[finding],
+        text=text,
         numbers={
             "violating_links": order.n_violations,
             "share_of_links": order.share_of_links,

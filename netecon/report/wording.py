@@ -1,6 +1,7 @@
 """Numbers and nouns for plain sentences."""
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -34,6 +35,7 @@ WORDS = {
     ),
 }
 NOTHING = "–"
+_SCALES = {"thousand": 1e3, "million": 1e6, "billion": 1e9, "trillion": 1e12}
 
 
 def number(value: float) -> str:
@@ -49,6 +51,17 @@ def number(value: float) -> str:
 def amount(value: float) -> str:
     """As `number`, but a whole one has no decimals."""
     return count(value) if float(value).is_integer() and abs(value) < 1e18 else number(value)
+
+
+def with_unit(value: float, unit: str | None) -> str:
+    """An amount for a sentence: 5,400,000 of "USD thousand" is "5.40 billion USD"."""
+    scale = re.search(r"(?i)\b(thousand|million|billion)s?\b( of)?", unit or "")
+    size = abs(value) * (_SCALES[scale[1].lower()] if scale else 1)
+    word = next((word for word, least in reversed(_SCALES.items()) if size >= least), None)
+    if word is None or size < 1e6 or size >= 1e15:
+        return f"{amount(value)} {unit or ''}".strip()
+    currency = (unit or "").replace(scale[0], "") if scale else unit or ""
+    return " ".join([number(math.copysign(size, value) / _SCALES[word]), word, *currency.split()])
 
 
 def count(value: float) -> str:

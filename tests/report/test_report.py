@@ -66,6 +66,9 @@ def test_synthetic_data_is_called_so(banks):
 
 
 def test_numbers_in_words():
+    assert wording.with_unit(5.4e6, "USD thousand") == "5.40 billion USD"
+    assert wording.with_unit(2500, "Millions of dollars") == "2.50 billion dollars"
+    assert wording.with_unit(12, "EUR thousand") == "12 EUR thousand"
     assert list(map(wording.number, [1234.5, 99.96, 0.012345, -2, np.nan])) == [
         "1,234",
         "100",
