@@ -6,10 +6,18 @@ import numpy as np
 import pandas as pd
 
 from netecon.formats import vocabulary as words
-from netecon.formats.margins import BLOCK, ROUNDING, Margin, find_subtotals, gap, reconcile
-from netecon.networks.audit import Finding, note
-
-Subtotals = dict[int, set[int]]
+from netecon.formats.costs import read_costs
+from netecon.formats.margins import (
+    BLOCK,
+    ROUNDING,
+    Margin,
+    Subtotals,
+    find_subtotals,
+    gap,
+    parts_of,
+    reconcile,
+)
+from netecon.networks.audit import Finding, note, quiet_repair
 
 
 @dataclass
@@ -21,8 +29,6 @@ class Accounts:
     nodes: dict[str, np.ndarray] = field(default_factory=dict)
     satellites: dict[str, np.ndarray] = field(default_factory=dict)
     gap: float | None = None
-    # Uses that the table's own total counts as intermediate.
-    stray_columns: list[str] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)
 
     @property
@@ -44,62 +50,62 @@ def settle_accounts(
     """Sort the margins into parts and totals. Columns in `placed` are uses of a known region."""
     purchases, sold = flows.sum(axis=0), flows.sum(axis=1) + beside.total(placed)
     rest = beside.only(sorted(set(range(len(beside))) - set(placed)))
-    sums_beside, sums_beneath = find_subtotals(rest, sold), find_subtotals(beneath, purchases)
-    stated = _stated_sales(rest, sums_beside)
-    uses = [at for at in parts_of(rest, sums_beside) if at not in stated]
-    totals = [sold + rest.total(uses), *rest.values[stated]]
-    row = _output_row(beneath, sums_beneath, totals)
-    output = beneath.values[row] if row is not None else rest.values[stated[0]] if stated else None
+    subtotals = find_subtotals(rest, sold)
+    stated = _stated_sales(rest, subtotals)
+    parts = [at for at in parts_of(rest, subtotals) if at not in stated]
+    costs = read_costs(beneath, purchases, sold + rest.total(parts), rest.values[stated])
 
-    cost_signs = _signs_of_costs(beneath, sums_beneath, row, purchases, output)
-    costs = _signed(beneath, cost_signs)
-    spent = purchases + costs.values.sum(axis=0) if row is None else beneath.values[row]
-    signs, imported = _signs_of_uses(rest, uses, sold, output, beneath)
-    if output is None and len(costs):
-        # Without a stated output, costs may still show which columns are uses.
-        by_costs = _signs_of_uses(rest, uses, sold, spent, beneath.only([]))[0]
-        signs = by_costs if gap(sold + by_costs @ rest.values, spent) <= ROUNDING else signs
-    accounts = Accounts(_joined(beside.only(placed), _signed(rest, signs)), costs)
-    if imported is not None:
-        accounts.uses = _joined(accounts.uses, Margin(["imports"], [["imports"]], -imported[None]))
-        message = "The flows include imports, which are subtracted from final demand."
-        accounts.findings.append(note("imports", message))
-    for name, lines in _primary_inputs(beneath, sums_beneath, cost_signs).items():
-        accounts.nodes[name] = np.where(cost_signs[lines] < 0, -1, 1) @ beneath.values[lines]
-        if name == "value_added" and not set(lines) & set(beneath.called(words.VALUE_ADDED)):
-            message = "No row is called value added, so these rows were counted as such."
-            accounts.findings.append(note("value-added", message, beneath.only(lines).names))
-    if output is not None:
-        accounts.nodes["stated_output"] = output
-    if row is not None or len(costs):
-        accounts.gap = gap(flows.sum(axis=1) + accounts.uses.values.sum(axis=0), spent)
-    if row is not None:
-        accounts.satellites = _satellites(beneath, sums_beneath, cost_signs, row)
-        if row not in beneath.called(words.OUTPUT, words.TOTAL):
-            message = "No row is called output, so the one that equals sales was taken as such."
-            accounts.findings.append(note("output", message, [beneath.names[row]]))
-    accounts.stray_columns = [
-        rest.names[part]
-        for at in rest.called(words.INTERMEDIATE)
-        for part in sums_beside.get(at, ())
-        if part != BLOCK and signs[part]
-    ]
-    for code, message, lines in (
-        ("totals", "Columns of totals are not demand.", (signs == 0) & rest.values.any(axis=1)),
-        ("imports", "Imports are subtracted from final demand.", signs < 0),
+    output = next(iter(rest.values[stated]), None) if costs.output is None else costs.output
+    spent = purchases + costs.parts.values.sum(axis=0) if costs.output is None else costs.output
+    signs, imported = _signs_of_uses(rest, parts, sold, output, beneath)
+    if (
+        costs.output is None
+        and len(costs.parts)
+        and (output is None or gap(spent, output) > ROUNDING)
     ):
-        if lines.any():
-            names = [rest.names[at] for at in np.flatnonzero(lines)]
-            accounts.findings.append(note(code, message, names))
-    return accounts
+        # Without a row of output, costs may still show which columns are uses.
+        by_costs = _signs_of_uses(rest, parts, sold, spent, beneath.only([]))[0]
+        if gap(sold + by_costs @ rest.values, spent) <= ROUNDING:
+            signs, imported, output = by_costs, None, None
+
+    uses = beside.only(placed).joined(rest.signed(signs))
+    findings = [*_notes_on_columns(rest, subtotals, signs), *costs.findings]
+    if imported is not None:
+        uses = uses.joined(Margin(["imports"], [["imports"]], -imported[None]))
+        message = "The flows include imports, which are subtracted from final demand."
+        findings.insert(0, note("imports", message))
+    sales = flows.sum(axis=1) + uses.values.sum(axis=0)
+    return Accounts(
+        uses,
+        costs.parts,
+        costs.nodes if output is None else costs.nodes | {"stated_output": output},
+        costs.satellites,
+        gap(sales, spent) if costs.output is not None or len(costs.parts) else None,
+        findings,
+    )
 
 
-def parts_of(margin: Margin, subtotals: Subtotals) -> list[int]:
-    """The lines that are neither sums of others, nor a total by name that is idle or redundant."""
-    intermediate = set(margin.called(words.INTERMEDIATE, words.OF_WHICH))
-    totals = set(margin.called(words.TOTAL))
-    idle = {at for at in totals if not margin.values[at].any()}
-    return [at for at in range(len(margin)) if at not in {*subtotals, *intermediate, *idle}]
+def _notes_on_columns(beside: Margin, subtotals: Subtotals, signs: np.ndarray) -> list[Finding]:
+    intermediate = [
+        part for at in beside.called(words.INTERMEDIATE) for part in subtotals.get(at, ())
+    ]
+    strays = np.isin(np.arange(len(beside)), intermediate) & (signs != 0)
+    stray = "Columns of intermediate use with no row of the same label count as final demand."
+    kinds = (
+        (
+            note,
+            "totals",
+            "Columns of totals are not demand.",
+            (signs == 0) & beside.values.any(axis=1),
+        ),
+        (note, "imports", "Imports are subtracted from final demand.", signs < 0),
+        (quiet_repair, "one-sided", stray, strays),
+    )
+    return [
+        record(code, message, [beside.names[at] for at in np.flatnonzero(lines)])
+        for record, code, message, lines in kinds
+        if lines.any()
+    ]
 
 
 def _stated_sales(beside: Margin, subtotals: Subtotals) -> list[int]:
@@ -111,30 +117,6 @@ def _stated_sales(beside: Margin, subtotals: Subtotals) -> list[int]:
     return [
         at for at in dict.fromkeys(named) if at not in partial - set(beside.called(words.OUTPUT))
     ]
-
-
-def _output_row(beneath: Margin, subtotals: Subtotals, sales: list[np.ndarray]) -> int | None:
-    """The row that is called output and is no cost, or else that is closest to total sales."""
-    whole = {at: parts for at, parts in subtotals.items() if BLOCK in parts}
-    costs = set(beneath.called(words.WAGES, words.INTERMEDIATE)).union(*whole.values())
-    named = [at for at in beneath.called(words.OUTPUT) if beneath.values[at].any()]
-    if named := [at for at in named if at not in costs]:
-        return next((at for at in named if at in whole), named[0])
-    misses = {
-        at: min(gap(total, line) for total in sales)
-        for at, line in enumerate(beneath.values)
-        if subtotals.get(at) != {BLOCK}
-    }
-    closest = min(misses, key=misses.__getitem__, default=None)
-    if closest is None or misses[closest] >= 0.02:
-        return None
-    # A total that only adds imports to an earlier total of all costs is supply, not output.
-    imports = set(beneath.called(words.IMPORTS))
-    for at, parts in whole.items():
-        added = whole.get(closest, set()) - parts
-        if added and added <= imports and parts < whole[closest] and len(parts - imports) > 1:
-            return at
-    return closest
 
 
 def _signs_of_uses(
@@ -175,71 +157,3 @@ def _signs_of_uses(
         if miss(best, None) >= 0.9 * miss(signs, None):
             return signs, None
         signs = best
-
-
-def _signs_of_costs(
-    beneath: Margin,
-    subtotals: Subtotals,
-    row: int | None,
-    purchases: np.ndarray,
-    output: np.ndarray | None,
-) -> np.ndarray:
-    """1 for a row that is part of output, -1 for one that is deducted, and else 0."""
-    lines = np.arange(len(beneath))
-    every = np.isin(lines, parts_of(beneath, subtotals)) & (lines != row)
-    # Lines past the output row, such as jobs, are seldom part of it.
-    usual = every & (
-        (lines < (row or len(lines))) | np.isin(lines, beneath.called(words.VALUE_ADDED))
-    )
-    if output is not None and output.any():
-        deducted = beneath.called(words.LESS, words.SUBSIDIES)
-        for start in (usual, every):
-            short, scale = output - purchases, np.abs(output).sum()
-            signs = reconcile(beneath.values, start.astype(float), deducted, short, scale)
-            if gap(purchases + signs @ beneath.values, output) <= ROUNDING:
-                return signs
-    return usual.astype(float)
-
-
-def _primary_inputs(
-    beneath: Margin, subtotals: Subtotals, signs: np.ndarray
-) -> dict[str, list[int]]:
-    """The rows of value added, product taxes, and inputs from outside the block."""
-    costs = [int(at) for at in np.flatnonzero(signs)]
-    named = [at for at in beneath.called(words.VALUE_ADDED) if beneath.values[at].any()]
-    if len(named) > 1 and not set(named) <= set(costs):
-        # Of several totals, the one at basic prices, or else the one that adds up others.
-        basic = beneath.called(words.BASIC_PRICES)
-        named = [max(named, key=lambda at: (at in basic, at in subtotals))]
-    inside = {*named, *(part for at in named for part in subtotals.get(at, ()))}
-    outside = [at for at in costs if at not in inside]
-    taxes = [at for at in beneath.called(words.PRODUCT_TAXES) if at in outside]
-    # What a total of intermediate use adds to the block is bought from outside it.
-    bought = {part for at in beneath.called(words.INTERMEDIATE) for part in subtotals.get(at, ())}
-    bought |= {*beneath.called(words.IMPORTS, words.ADJUSTMENTS)}
-    imports = [at for at in outside if at in bought and at not in taxes]
-    added = named or [at for at in outside if at not in (*taxes, *imports)]
-    lines = {"value_added": added, "taxes": taxes, "imports": imports}
-    return {name: found for name, found in lines.items() if found}
-
-
-def _satellites(
-    beneath: Margin, subtotals: Subtotals, signs: np.ndarray, row: int
-) -> dict[str, np.ndarray]:
-    """The rows past output that are no part of the accounts, such as jobs."""
-    accounting = beneath.called(words.IMPORTS, words.TOTAL, words.VALUE_ADDED)
-    extras = [at for at in parts_of(beneath, subtotals) if at > row and not signs[at]]
-    return {beneath.names[at]: beneath.values[at] for at in extras if at not in accounting}
-
-
-def _signed(margin: Margin, signs: np.ndarray) -> Margin:
-    signed = Margin(margin.names, margin.words, margin.values * signs[:, None])
-    return signed.only(np.flatnonzero(signs).tolist())
-
-
-def _joined(first: Margin, second: Margin) -> Margin:
-    return Margin(
-        first.names + second.names,
-        first.words + second.words,
-        np.vstack([first.values, second.values]),
-    )

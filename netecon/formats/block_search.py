@@ -68,7 +68,7 @@ def _by_chance(block: Block) -> bool:
 def _ascending(block: Block) -> bool:
     labels = [block.side.labels[row] for row in block.rows]
     steps = [(len(a), a) < (len(b), b) or a < b for a, b in pairwise(labels)]
-    return all(steps[:2]) and np.mean(steps) > 0.9
+    return all(steps[:2]) and sum(steps) > 0.9 * len(steps)
 
 
 def _rank(block: Block) -> tuple[float, ...]:
@@ -102,7 +102,7 @@ def _true_size(block: Block, figures: Figures) -> int:
             any(not text.isdecimal() for text in {*side} & {*head})
             for side, head in zip(sides[k:], heads[k:], strict=True)
         ]
-        return all(label.isdecimal() for label in labels[k:]) and np.mean(alike) <= 0.5
+        return all(label.isdecimal() for label in labels[k:]) and 2 * sum(alike) <= len(alike)
 
     def scattered(k: int) -> bool:
         rows, columns = figures.rows > block.rows[k - 1], figures.columns > block.columns[k - 1]

@@ -54,7 +54,7 @@ class Figures:
             stated = np.flatnonzero(lines[-2, :-2])
             if not _is_sum(lines[-2, stated], lines[:-2, stated].sum(axis=0)):
                 lines[-1] = lines[:-1].sum(axis=0)
-        idle = ~self.values[down].any(axis=1) & ~self.values[:, across].any(axis=0)
+        idle = ~np.hstack([self.values[down], self.values[:, across].T]).any(axis=1)
         last = (np.arange(size + 1)[-LAST_LINES:] for size in (height, width))
         best = Balance()
         for row, column in product(*last):
@@ -62,7 +62,7 @@ class Figures:
             if not len(costs) or abs(costs[0] - sales[0]) > 0.1 * abs(costs[0]) + 1:
                 continue
             close = np.isclose(costs, sales, rtol=2e-3, atol=1e-4 * np.abs(costs).mean())
-            n = _run(close & (down < row) & (across < column), costs != 0, idle)
+            n = _run(close & (down < row) & (across < column), costs != 0, np.asarray(idle))
             if n <= best.size:
                 continue
             n = _without_margins(self.values[np.ix_(down[:n], across[:n])], costs[:n])

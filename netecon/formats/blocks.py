@@ -144,7 +144,9 @@ class Block:
         following = dict(pairwise(at for at in every if any(line[at] for line in lines)))
         found = []
         for at in places:
-            own, titles, ended = [], [], at not in following
+            own: list[str] = []
+            titles: list[str] = []
+            ended = at not in following
             for line, is_full in zip(lines, full, strict=True):
                 ended = ended or bool(line[following[at]])
                 if line[at]:

@@ -16,6 +16,7 @@ from netecon.formats.vocabulary import TOTAL_ALONE
 from netecon.networks.audit import Finding, announce, note, quiet_repair
 
 _MOST_PLACES = 5
+_ALL = re.compile(f"{TOTAL_ALONE.pattern}|world|wld|all|all countries")
 
 
 def chosen_rows(columns: Mapping[str, tuple[Cells, Any]]) -> np.ndarray | None:
@@ -113,9 +114,7 @@ def _totals(links: pd.DataFrame, weights: np.ndarray, blank: np.ndarray) -> np.n
     for end in ("source", "target"):
         labels = links[end].cat.categories
         words = [label for label in labels[labels.str.len() < 14] if not label[-1].isdigit()]
-        total[end] = (
-            links[end].isin([w for w in words if TOTAL_ALONE.fullmatch(fold(w))]).to_numpy()
-        )
+        total[end] = links[end].isin([w for w in words if _ALL.fullmatch(fold(w))]).to_numpy()
         absent[end] = total[end] | links[end].isna().to_numpy()
     marked = total["source"] | total["target"]
     if not marked.any():

@@ -10,13 +10,14 @@ import pyarrow.compute as pc
 
 from netecon.errors import AmbiguousFile, MissingData, UnreadableFile, name_some
 from netecon.formats import column_names
-from netecon.formats.cells import EMPTY, MISSING, Cells
+from netecon.formats.cells import EMPTY, MISSING, Cells, fold
 from netecon.formats.edge_rows import chosen_rows
 from netecon.formats.matching import Keys, match
 from netecon.formats.numbers import Notation
 from netecon.formats.options import Options
 from netecon.formats.records import Records
 from netecon.formats.sheets import FrameSheet, Sheet
+from netecon.formats.vocabulary import FINAL_USE, TOTAL, any_of
 
 _ROW = re.compile("prod na|(prd|ind) ava|row( ?code)?")
 _COLUMN = re.compile("induse|(prd|ind) use|col(umn)?( ?code)?")
@@ -94,6 +95,9 @@ def long_table(sheet: Sheet) -> LongTable | None:
     columns, place = records.load(range(len(records.header)))
     cells = {name: columns[at] for at, name in enumerate(records.header) if name}
     if not packed:
+        # "row" and "col" also head a sparse matrix, which is an edge list.
+        if not any_of(map(fold, columns[axes[1][0]].labels().categories), FINAL_USE):
+            return None
         values = {header[value[0]]: cells.pop(header[value[0]])}
         return LongTable(sheet, cells, values, by_year=False)
     fields = pc.split_pattern(cells.pop(header[0]).trimmed().cast(pa.string()), ",")
@@ -126,5 +130,6 @@ def _check_one_table(keys: pd.DataFrame, axes: list[str]) -> None:
 def _nodes_first(rows: list[str], columns: list[str]) -> tuple[list[str], list[str]]:
     """A database sorts by code, which scatters the margins among the nodes."""
     pairs = match(Keys(rows), Keys(columns)).pairs
+    pairs.sort(key=lambda pair: bool(TOTAL.search(fold(rows[pair[0]]))))
     first = [rows[at] for at, _ in pairs], [columns[at] for _, at in pairs]
     return list(dict.fromkeys(first[0] + rows)), list(dict.fromkeys(first[1] + columns))

@@ -7,7 +7,7 @@ from math import comb
 
 import numpy as np
 
-from netecon.formats.vocabulary import TOTAL, any_of
+from netecon.formats.vocabulary import INTERMEDIATE, OF_WHICH, TOTAL, any_of
 
 # The position that stands for the block's own sums among the parts of a subtotal.
 BLOCK = -1
@@ -15,6 +15,9 @@ MOST_LINES_FOR_ARITHMETIC = 120
 MOST_CHANGES, MOST_COMBINATIONS = 6, 50_000
 # Sales and output that differ by less than this share are equal but for rounding.
 ROUNDING = 0.005
+
+# Each line that is a sum, with the lines that it adds up.
+Subtotals = dict[int, set[int]]
 
 
 @dataclass(frozen=True)
@@ -43,6 +46,16 @@ class Margin:
         names, words = [self.names[at] for at in lines], [self.words[at] for at in lines]
         return Margin(names, words, self.values[lines], before)
 
+    def signed(self, signs: np.ndarray) -> "Margin":
+        """The lines whose sign is not 0, of which those with -1 are negated."""
+        negated = Margin(self.names, self.words, self.values * signs[:, None])
+        return negated.only(np.flatnonzero(signs).tolist())
+
+    def joined(self, other: "Margin") -> "Margin":
+        """These lines, and then the others."""
+        values = np.vstack([self.values, other.values])
+        return Margin(self.names + other.names, self.words + other.words, values)
+
     def total(self, lines: list[int]) -> np.ndarray:
         """The sum of some lines."""
         return self.values[lines].sum(axis=0)
@@ -54,7 +67,7 @@ def gap(ours: np.ndarray, stated: np.ndarray) -> float:
     return float(np.abs(ours - stated).sum() / scale) if scale else np.inf
 
 
-def find_subtotals(margin: Margin, block_sums: np.ndarray) -> dict[int, set[int]]:
+def find_subtotals(margin: Margin, block_sums: np.ndarray) -> Subtotals:
     """Each line that is the sum of the lines just before or just after it, with those lines.
 
     The closest sum is taken first, and then no longer counts as a neighbour, so that totals of
@@ -66,7 +79,7 @@ def find_subtotals(margin: Margin, block_sums: np.ndarray) -> dict[int, set[int]
     order = [line for line in order if line == BLOCK or margin.values[line].any()]
     lines, totals = np.vstack([margin.values, block_sums]), set(margin.called(TOTAL))
     rounding = _rounding(margin.values)
-    subtotals: dict[int, set[int]] = {}
+    subtotals: Subtotals = {}
     while True:
         found = [
             (max(miss, 1e-12), line not in totals, -len(parts), -at, line, parts)
@@ -83,6 +96,14 @@ def find_subtotals(margin: Margin, block_sums: np.ndarray) -> dict[int, set[int]
         for earlier in subtotals.values():
             if line in earlier:
                 earlier.symmetric_difference_update({line, *parts})
+
+
+def parts_of(margin: Margin, subtotals: Subtotals) -> list[int]:
+    """The lines that are neither sums of others, nor a total by name that is idle or redundant."""
+    intermediate = set(margin.called(INTERMEDIATE, OF_WHICH))
+    totals = set(margin.called(TOTAL))
+    idle = {at for at in totals if not margin.values[at].any()}
+    return [at for at in range(len(margin)) if at not in {*subtotals, *intermediate, *idle}]
 
 
 def _closest_sum(
@@ -115,13 +136,13 @@ def reconcile(
     A line may be left out, as an "of which" or a total of scattered parts must be, and the
     `reversible` ones may be subtracted. `scale` is the sum against which a miss is small.
     """
-    changes = [(at, 0) for at in np.flatnonzero(signs) if lines[at].any()]
+    changes = [(at, 0) for at in np.flatnonzero(signs).tolist() if lines[at].any()]
     changes += [(at, -1) for at in reversible if signs[at] > 0]
     effects = np.array([(sign - signs[at]) * lines[at] for at, sign in changes])
     excess = signs @ lines - short
     best, miss = signs, np.abs(excess).sum() / scale
     # With as many changes as nodes, anything could be made to fit.
-    for depth in range(1, min(MOST_CHANGES, len(changes), np.count_nonzero(short) - 1) + 1):
+    for depth in range(1, min(MOST_CHANGES, len(changes), int(np.count_nonzero(short)) - 1) + 1):
         if miss < 1e-6 or comb(len(changes), depth) > MOST_COMBINATIONS:
             break
         sets = np.array(list(combinations(range(len(changes)), depth)))

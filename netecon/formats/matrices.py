@@ -5,10 +5,9 @@ import pandas as pd
 
 from netecon.errors import AmbiguousFile, name_some
 from netecon.formats import column_names, vocabulary
-from netecon.formats.accounts import parts_of
 from netecon.formats.blocks import Block
 from netecon.formats.cells import NIL, NUMBER, fold
-from netecon.formats.margins import Margin, find_subtotals
+from netecon.formats.margins import Margin, find_subtotals, parts_of
 from netecon.formats.node_tables import AMOUNTS, joined_nodes, kind_shown_by, usual_name
 from netecon.formats.options import Options
 from netecon.formats.panels import Labelling, Panel

@@ -9,10 +9,10 @@ import pandas as pd
 
 from netecon.errors import AmbiguousFile, UnreadableFile
 from netecon.formats import vocabulary as words
-from netecon.formats.accounts import Accounts, parts_of
+from netecon.formats.accounts import Accounts
 from netecon.formats.blocks import Block
 from netecon.formats.cells import fold
-from netecon.formats.margins import Margin, find_subtotals, gap, reconcile
+from netecon.formats.margins import Margin, find_subtotals, gap, parts_of, reconcile
 from netecon.formats.matching import Keys, code_and_name, match
 from netecon.formats.options import Options
 from netecon.formats.panels import Labelling, Panel, labellings

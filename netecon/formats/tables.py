@@ -112,7 +112,7 @@ def _check_unique(repeated: tuple[pd.Index, pd.Index], accounts: Accounts) -> No
 
 def _one_sided(block: Block, accounts: Accounts, beside: Margin, beneath: Margin) -> list[Finding]:
     """Warn of what stands among the nodes with only a row or only a column."""
-    strays = list(accounts.stray_columns)
+    strays = []
     for margin, parts, nodes in (
         (beside, accounts.uses, block.columns),
         (beneath, accounts.costs, block.rows),
@@ -125,7 +125,7 @@ def _one_sided(block: Block, accounts: Accounts, beside: Margin, beneath: Margin
         "Some lines among the nodes have no row or no column of the same label. Such a column "
         "counts as final demand, and such a row as a primary input."
     )
-    return [quiet_repair("one-sided", message, list(dict.fromkeys(strays)))] if strays else []
+    return [quiet_repair("one-sided", message, strays)] if strays else []
 
 
 def _check_spelling(

@@ -390,6 +390,14 @@ OFFICES = {
         "Imports=imp;Net taxes on products=tax;Total value added=va;Total output=x",
         {},
     ),
+    "total demand before imports, and no output": (
+        False,
+        "{name}",
+        "{name}",
+        PLAIN_USES + ";Total demand=z+fd;Imports=m",
+        "Net taxes=tax;Value added=va",
+        {},
+    ),
     "mexico": (
         True,
         "{k}1 - {name}",
@@ -729,12 +737,13 @@ def test_matrices_from_r_stata_spss_and_excel(file, content):
         "Supplier;Buyer;Sales\na;b;100.000,00 €\nb;c;2,50 €\na;c;3,00 €\n",
         "Supplier,Buyer,Sum of Sales\na,b,100000\na,c,3\na Total,,100003\nb,c,2.5\nb Total,,2.5\n"
         "Grand Total,,100005.5\n",
+        "exporter,importer,value\na,World,100003\na,b,1e5\na,c,3\nb,World,2.5\nb,c,2.5\n",
         "Source,Target,Type,Id,Label,Weight\na,b,Directed,0,,1e5\nb,c,Directed,1,,2.5\n"
         "a,c,Directed,2,,3\n",
     ],
 )
 def test_edge_lists_from_r_stata_spss_and_excel(file, content):
-    flows = ne.read(file(content)).to_frame().loc[list("abc"), list("abc")]
+    flows = ne.read(file(content)).to_frame().sort_index().sort_index(axis=1)
     np.testing.assert_array_equal(flows, [[0, 1e5, 3], [0, 0, 2.5], [0, 0, 0]])
 
 
@@ -817,7 +826,7 @@ def test_a_bank_s_capital_is_no_final_demand(file):
 @pytest.mark.parametrize("lost", ["Mining", "Households as employers"])
 def test_a_sector_without_a_row_is_reported(file, lost):
     rows = [row for row in published("scotland")[1] if row[0] == "" or row[1] != lost]
-    with pytest.warns(DataWarning, match="no row or no column"):
+    with pytest.warns(DataWarning, match="no row"):
         assert ne.read(file(as_csv(rows))).n_nodes == 8
 
 
