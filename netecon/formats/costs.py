@@ -32,7 +32,7 @@ class Costs:
 def read_costs(
     beneath: Margin, purchases: np.ndarray, sales: np.ndarray, stated: np.ndarray
 ) -> Costs:
-    """Sort the rows, given a first estimate of `sales` and the columns that are `stated` as such."""
+    """Sort the rows, given a first estimate of `sales` and any columns of `stated` sales."""
     subtotals = find_subtotals(beneath, purchases)
     row = _output_row(beneath, subtotals, [sales, *stated])
     output = None if row is None else beneath.values[row]

@@ -96,7 +96,8 @@ def long_table(sheet: Sheet) -> LongTable | None:
     cells = {name: columns[at] for at, name in enumerate(records.header) if name}
     if not packed:
         # "row" and "col" also head a sparse matrix, which is an edge list.
-        if not any_of(map(fold, columns[axes[1][0]].labels().categories), FINAL_USE):
+        buyers = columns[axes[1][0]].labels().categories
+        if not any_of([fold(label) for label in buyers if len(label) > 1], FINAL_USE):
             return None
         values = {header[value[0]]: cells.pop(header[value[0]])}
         return LongTable(sheet, cells, values, by_year=False)

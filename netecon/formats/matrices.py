@@ -146,8 +146,8 @@ def unlabelled_network(panel: Panel, options: Options) -> Network | None:
         [line[at] for at in panel.columns] for row, line in panel.headers.items() if row < rows[0]
     ]
     names = next((line for line in headers[::-1] if all(line)), None)
-    if names and (len(set(names)) < len(names) or options.kind == "input-output"):
-        return None
+    if names and (len(set(names)) < len(names) or column_names.named(names, column_names.WEIGHT)):
+        return None  # An edge list may happen to have as many rows as columns.
     blank = Labelling((-1,), [""] * max(panel.sheet.grid.height, panel.sheet.grid.width))
     block = Block(panel, blank, blank, rows, panel.columns)
     flows, findings = block.values(rows, panel.columns, options)

@@ -834,3 +834,10 @@ def test_pairing_by_position_does_not_stop_short_in_silence(file):
     rows = published("products against industries", n=12)[1]
     with pytest.raises(UnreadableFile, match="only as far as 'Goods like D'"):
         ne.read(file(as_csv(rows[:5] + rows[6:])))
+
+
+def test_a_sparse_matrix_s_entries_are_neither_a_table_nor_a_square(file):
+    path = file("row,col,value,year\n1,2,1,2020\n2,3,2,2020\n3,1,2,2020\n1,2,2,2021\n")
+    with pytest.raises(UnreadableFile, match="name the columns"):
+        ne.read(path)
+    assert ne.read(path, source="row", target="col", year=2020).total_weight == 5
