@@ -19,6 +19,10 @@ BLANKS = " \t\r\n\0\u00a0\u2007\u202f\u200b\u3000\ufeff"
 # What a spreadsheet would run. Exports put an apostrophe before it, and reading takes it off.
 FORMULA = re.compile(r"'*\s*[=+\-@]")
 
+# From here on, compiled code repays its loading.
+MANY_CELLS = 1_000_000
+
+_CLEAN = r"^[!-&(-~]([ -~]*[!-~])?$"
 _NUMBER = (
     r"^[(+\-−]?([$€£]\p{Zs}*)?[.,]?\p{Nd}[\p{Nd}.,．，'’\p{Zs}]*([eE][+\-−]?\d+)?[$€£]?[)\-]?$"
 )
@@ -80,18 +84,20 @@ class Cells:
 
     def labels(self) -> pd.Categorical:
         """The cells as clean identifiers; an empty one is missing."""
-        coded = (
-            self.text if pa.types.is_dictionary(self.text.type) else self.text.dictionary_encode()
-        )
-        coded = coded.combine_chunks() if isinstance(coded, pa.ChunkedArray) else coded
-        codes, spellings = coded.indices.to_numpy(), coded.dictionary.to_pylist()
+        codes, spellings = _numbered(self.text)
+        spellings = spellings.cast(pa.large_string())
         if self.typed is not None:
             number, distinct = pd.factorize(self.typed)
             codes = np.where(number < 0, codes, number + len(spellings))
-            spellings += map(as_text, distinct.tolist())
-        cleaned = pd.Index([clean(spelling) or None for spelling in spellings], dtype="str")
-        merged, names = pd.factorize(cleaned)
-        return pd.Categorical.from_codes(merged.astype(np.int32)[codes], names, validate=False)
+            numerals = pa.array(map(as_text, distinct.tolist()), pa.large_string())
+            spellings = pa.concat_arrays([spellings, numerals])
+        odd = ~matches(spellings, _CLEAN)
+        cleaned = [clean(spelling) or None for spelling in spellings.filter(odd).to_pylist()]
+        spellings = pc.replace_with_mask(spellings, odd, pa.array(cleaned, pa.large_string()))
+        merged, names = pd.factorize(pd.Index(spellings.to_pandas(), dtype="str"))
+        if len(names) < len(merged):
+            codes = merged.astype(np.int32)[codes]
+        return pd.Categorical.from_codes(codes, names, validate=False)
 
     def strings(self) -> list[str]:
         """The cells as clean text."""
@@ -101,6 +107,17 @@ class Cells:
                 t if v != v else as_text(v) for t, v in zip(text, self.typed.tolist(), strict=True)
             ]
         return [clean(cell) for cell in text]
+
+
+def _numbered(text: Any) -> tuple[np.ndarray, Any]:
+    """A number for each cell, and the distinct spellings that the numbers point to."""
+    if isinstance(text, pa.ChunkedArray) and text.type == pa.string() and len(text) > MANY_CELLS:
+        from netecon.formats.interning import intern
+
+        return intern(text)
+    coded = text if pa.types.is_dictionary(text.type) else text.dictionary_encode()
+    coded = coded.combine_chunks() if isinstance(coded, pa.ChunkedArray) else coded
+    return coded.indices.to_numpy(), coded.dictionary
 
 
 def as_text(value: Any) -> str:

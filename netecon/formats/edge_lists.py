@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 from scipy import sparse
 
 from netecon.errors import InvalidInput, MissingData
@@ -25,9 +26,8 @@ def read_edge_list(ends: Ends, source: Source, options: Options) -> Network | Hi
     """The network or history of an edge list."""
     options.refuse("an edge list", "table", "supply")
     links, covariates, about = _load(ends, source, options)
-    labels = pd.Index(links["source"].unique().astype("str")).union(
-        links["target"].unique().astype("str")
-    )
+    pa.default_memory_pool().release_unused()
+    labels = _used(links["source"]).append(_used(links["target"])).unique().sort_values()
     nodes = None if options.nodes is None else read_node_table(options.nodes, labels, options)
     kind = options.kind or ("trade" if ends.is_baci or "layer" in links else ends.kind)
     if options.kind is None and kind == "network":
@@ -119,6 +119,12 @@ def _load(
     if options.concordance is not None:
         findings += trade.group_products(links, options.concordance, options)
     return links, pd.DataFrame(facts), about
+
+
+def _used(ends: pd.Series) -> pd.Index:
+    seen = np.zeros(len(ends.cat.categories), dtype=bool)
+    seen[ends.array.codes] = True
+    return ends.cat.categories[seen]
 
 
 def _layer_column(header: list[str], options: Options) -> int | None:

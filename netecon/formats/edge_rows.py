@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
@@ -36,7 +37,10 @@ def link_rows(
 ) -> tuple[pd.DataFrame, list[Finding]]:
     """A row a link, with the columns that were given and `weight`; indexed by position."""
     written = columns.pop("weight", None)
-    links = pd.DataFrame({role: columns.pop(role).labels() for role in list(columns)}, copy=False)
+    roles = list(columns)
+    with ThreadPoolExecutor(2) as pool:
+        labelled = pool.map(lambda role: columns.pop(role).labels(), roles)
+        links = pd.DataFrame(dict(zip(roles, labelled, strict=True)), copy=False)
     no_source, no_target = links["source"].isna().to_numpy(), links["target"].isna().to_numpy()
 
     def named(at: int) -> str:
@@ -57,7 +61,11 @@ def link_rows(
         if len(rows):
             dropped[rows] = True
             value = np.nansum(weights[rows]) if written is not None else 0
-            worth = f", with flows of {value:,.6g} in all," if value else ""
+            worth = (
+                f", with flows of {value:,.{0 if abs(value) >= 1000 else 3}f} in all,"
+                if value
+                else ""
+            )
             message = f"{len(rows):,} rows {why}{worth} were left out."
             places = [place(int(at)) for at in rows[:_MOST_PLACES]]
             findings.append(quiet_repair("dropped-rows", message, places, len(rows)))
@@ -96,9 +104,15 @@ def _check_not_grouped(sources: pd.Series, unnamed: np.ndarray, place: Place) ->
         )
 
 
+def _among(column: pd.Series, labels: list[str]) -> np.ndarray:
+    """Which rows have one of the labels; usually none does, which the categories show at once."""
+    wanted = np.flatnonzero(column.cat.categories.isin(labels))
+    return np.isin(column.array.codes, wanted) if len(wanted) else np.zeros(len(column), bool)
+
+
 def _restated_headers(links: pd.DataFrame, kinds: np.ndarray, records: Records) -> np.ndarray:
     """Headers left by joining files end to end, and a row of units beneath the first header."""
-    rows = (links["source"].isin(records.header) & links["target"].isin(records.header)).to_numpy()
+    rows = _among(links["source"], records.header) & _among(links["target"], records.header)
     rows = rows & ((kinds == TEXT) | (kinds == NUMBER).all())
     if len(links) > 1 and kinds[0] != NUMBER:
         ends = links.iloc[0][["source", "target"]]
@@ -113,8 +127,8 @@ def _totals(links: pd.DataFrame, weights: np.ndarray, blank: np.ndarray) -> np.n
     total, absent = {}, {}
     for end in ("source", "target"):
         labels = links[end].cat.categories
-        words = [label for label in labels[labels.str.len() < 14] if not label[-1].isdigit()]
-        total[end] = links[end].isin([w for w in words if _ALL.fullmatch(fold(w))]).to_numpy()
+        words = labels[labels.str.fullmatch(r"\D{1,13}")]
+        total[end] = _among(links[end], [w for w in words if _ALL.fullmatch(fold(w))])
         absent[end] = total[end] | links[end].isna().to_numpy()
     marked = total["source"] | total["target"]
     if not marked.any():

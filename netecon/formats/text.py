@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import chain, islice
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -125,7 +126,9 @@ class TextSheet(Sheet):
         }
         coded = pa.dictionary(pa.int32(), pa.string())
         with self._source.open() as stream:
-            table = arrow_csv.open_csv(
+            # All cores parse a file that is wanted whole; other files pass through in blocks.
+            read = arrow_csv.read_csv if len(kept) == len(names) else _read_in_blocks
+            table = read(
                 stream,
                 arrow_csv.ReadOptions(
                     skip_rows=line - 1,
@@ -142,13 +145,17 @@ class TextSheet(Sheet):
                         name: coded if repetitive[name] else pa.string() for name in kept
                     },
                 ),
-            ).read_all()
+            )
         if any(Cells(table[name]).labels().notna().any() for name in names[width:]):
             raise pa.ArrowInvalid("a field beyond the header")
         return [Cells(table[names[column]]) for column in wanted]
 
     def _check_width(self, rows: np.ndarray, width: int) -> None:
         check_no_overflow(self, rows, width)
+
+
+def _read_in_blocks(*arguments: Any) -> pa.Table:
+    return arrow_csv.open_csv(*arguments).read_all()
 
 
 def find_separator(lines: Sequence[str]) -> str:

@@ -151,11 +151,19 @@ def number_ends(
         )
     if labels is None:
         labels = as_labels(_sorted_union(sellers, buyers))
-    seller_at, buyer_at = labels.get_indexer(sellers), labels.get_indexer(buyers)
+    seller_at, buyer_at = _positions(sellers, labels), _positions(buyers, labels)
     unknown = sellers[seller_at < 0].union(buyers[buyer_at < 0], sort=False)
     if len(unknown):
         raise InvalidInput(f"The node table lacks {name_some(unknown)}.", labels=unknown)
     return seller_at.astype(np.int32)[rows], buyer_at.astype(np.int32)[columns], labels
+
+
+def _positions(wanted: pd.Index, labels: pd.Index) -> np.ndarray:
+    """As `get_indexer`, which would first turn Arrow's text into Python objects."""
+    if not wanted.dtype == labels.dtype == "str":
+        return labels.get_indexer(wanted)
+    found = pd.factorize(labels.append(wanted))[0][len(labels) :]
+    return np.where(found < len(labels), found, -1)
 
 
 def _codes(ends: pd.Series) -> tuple[np.ndarray, pd.Index]:

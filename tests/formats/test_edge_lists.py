@@ -5,12 +5,14 @@ import zipfile
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 import netecon as ne
 from netecon.errors import AmbiguousFile, DataWarning, InvalidInput, UnknownName, UnreadableFile
+from netecon.formats.interning import intern
 
 CLEAN = "supplier,buyer,value\nMüller,NA,1234.5\n007,Müller,20\nNA,007,3500000\n"
 LINKS = {("Müller", "NA"): 1234.5, ("007", "Müller"): 20, ("NA", "007"): 3_500_000}
@@ -77,6 +79,19 @@ def test_other_forms_give_the_same_network(file, content):
 def test_the_parser_for_long_files_agrees(file, monkeypatch, form):
     monkeypatch.setattr("netecon.formats.text.MOST_LINES_IN_PYTHON", 0)
     assert links(ne.read(file(FORMS.get(form, CLEAN)))) == LINKS
+
+
+@given(st.lists(st.lists(st.text("ab\0é", max_size=9), max_size=40), min_size=1, max_size=3))
+def test_the_numbering_of_long_columns_agrees_with_arrows(chunks):
+    text = pa.chunked_array([pa.array(["x", *chunk], pa.string())[1:] for chunk in chunks])
+    codes, distinct = intern(text)
+    assert distinct.to_pylist() == text.unique().to_pylist()
+    assert distinct.take(codes).to_pylist() == text.to_pylist()
+
+
+def test_the_numbering_outgrows_its_first_table():
+    text = pa.chunked_array([pa.array(np.arange(300_000) * 37).cast(pa.string())] * 2)
+    np.testing.assert_array_equal(intern(text)[0], np.tile(np.arange(300_000), 2))
 
 
 def test_typed_files(tmp_path, workbook):
