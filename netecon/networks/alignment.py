@@ -50,7 +50,7 @@ def align(table: Any, labels: pd.Index, what: str) -> Any:
     return table.set_axis(labels)
 
 
-def as_frame(columns: Any, labels: pd.Index) -> pd.DataFrame:
+def _as_frame(columns: Any, labels: pd.Index) -> pd.DataFrame:
     """A table as a frame. Plain lists have no labels of their own, and so are in node order."""
     table = pd.DataFrame(columns)
     unlabelled = isinstance(columns, Mapping) and not any(
@@ -102,3 +102,24 @@ def _is_unlabelled(index: pd.Index, labels: pd.Index) -> bool:
         and index.equals(pd.RangeIndex(len(labels)))
         and not pd.api.types.is_numeric_dtype(labels)
     )
+
+
+def checked_nodes(
+    nodes: Any, labels: pd.Index, amounts: tuple[str, ...], never_negative: tuple[str, ...]
+) -> pd.DataFrame:
+    """Our own copy of a node table, in the labels' order, whose `amounts` are finite floats."""
+    if nodes is None:
+        return pd.DataFrame(index=labels, columns=pd.Index([], dtype="str"))
+    table = align(_as_frame(nodes, labels), labels, "The node table").copy()
+    if not table.columns.is_unique:
+        twice = table.columns[table.columns.duplicated()]
+        raise InvalidInput(f"The node table has more than one column {name_some(twice)}.")
+    present = [column for column in amounts if column in table]
+    numbers = as_numbers(table[present], "The node table").to_numpy()
+    for column, values in zip(present, numbers.T, strict=True):
+        if column in never_negative and (values < 0).any():
+            at = labels[values < 0]
+            raise InvalidInput(f"{column} is negative at {name_some(at)}.", labels=at)
+        if table[column].dtype != float:
+            table[column] = values
+    return table

@@ -10,7 +10,7 @@ from scipy import sparse
 from netecon._parameters import check_number
 from netecon.errors import InvalidInput, MissingData, UnknownName, check_choice, name_some, suggest
 from netecon.networks import display, grouping, interchange, links
-from netecon.networks.alignment import align, as_frame, as_labels, as_numbers
+from netecon.networks.alignment import align, as_labels, checked_nodes
 from netecon.networks.audit import Audit, Finding, note, repair
 from netecon.networks.differences import same
 
@@ -74,26 +74,10 @@ class Network:
         self._about = {key: options.get(key, default) for key, default in ABOUT.items()}
         self._tables = {key: options.get(key) for key in self._table_names}
         self._cache = {}
-        self._nodes = self._checked_nodes(nodes, labels)
+        self._nodes = checked_nodes(nodes, labels, self._amounts, self._never_negative)
         self._links, negatives = links.settle_negative(matrix, labels, negative or self._negative)
         findings = [*audit, *negatives, *self._settle_loops(self_loops), *self._check_economics()]
         self._audit = Audit(dict.fromkeys(findings))
-
-    def _checked_nodes(self, nodes: Any, labels: pd.Index) -> pd.DataFrame:
-        if nodes is None:
-            return pd.DataFrame(index=labels, columns=pd.Index([], dtype="str"))
-        table = align(as_frame(nodes, labels), labels, "The node table").copy()
-        if not table.columns.is_unique:
-            links.require_columns(table, *table.columns, what="The node table")
-        amounts = [column for column in self._amounts if column in table]
-        numbers = as_numbers(table[amounts], "The node table").to_numpy()
-        for column, values in zip(amounts, numbers.T, strict=True):
-            if column in self._never_negative and (values < 0).any():
-                at = labels[values < 0]
-                raise InvalidInput(f"{column} is negative at {name_some(at)}.", labels=at)
-            if table[column].dtype != float:
-                table[column] = values
-        return table
 
     def _settle_loops(self, policy: str) -> list[Finding]:
         check_choice("treatment of self-loops", policy, ["keep", "drop", "error"])

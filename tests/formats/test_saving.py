@@ -2,6 +2,7 @@ import datetime
 import gzip
 import json
 import zipfile
+from pathlib import Path
 
 import numpy as np
 import openpyxl
@@ -13,6 +14,7 @@ from hypothesis import strategies as st
 import netecon as ne
 from netecon.errors import InvalidInput, NeteconWarning, TooLarge, UnknownName, UnreadableFile
 from netecon.formats import limits
+from netecon.formats.saving import FORMAT_VERSION
 
 pytestmark = pytest.mark.filterwarnings("ignore:A .* file leaves out")
 AWKWARD = ["=1+1", "@x", "-5", "+a", "'=kept", "NA", "010121", 'a "b", c', "<b>&é槽"]
@@ -158,3 +160,42 @@ def test_limits_on_expansion_and_size(file, workbook, tmp_path, monkeypatch):
     monkeypatch.setattr(limits, "MOST_LINE_BYTES", 2**20)
     with pytest.raises(TooLarge, match="line"):
         ne.read(file("x" * 2**21))
+
+
+SAVED = Path(__file__).parent / "saved"
+
+
+def what_was_saved():
+    """The run in the files of `SAVED`, which must never be rewritten."""
+    labels = ["NA_01", "NA_02", "ZA_01", "ZA_02"]
+    flows = pd.DataFrame(np.arange(16.0).reshape(4, 4), labels, labels)
+    demand = pd.DataFrame({"NA_HFCE": 50.0, "ZA_HFCE": 70.5}, index=labels)
+    jobs = pd.DataFrame({"jobs": [1.0, 2, 3, 4]}, index=labels)
+    io = ne.InputOutputNetwork.from_tables(flows, demand, satellites=jobs, unit="EUR", name="Two")
+    distances = pd.DataFrame({"exporter": ["NA"], "importer": ["ZA"], "km": [1182]})
+    trade = io.trade_network().replace(covariates=distances)
+    nodes = {"role": pd.Categorical(["bank", "firm"] * 2), "equity": [9.0, 8, 7, 6]}
+    credit = ne.CreditNetwork(flows, nodes=nodes, synthetic=True)
+    changed = credit.replace(flows.replace(5.0, 0.25)).with_nodes(equity=[9.0, 8, 7, 0.5])
+    others = [io, trade, ne.ProductionNetwork(flows), ne.Network([[0, 1], [2, 0]])]
+    return ne.Run(
+        pd.DataFrame({"output": [1.5, np.nan]}, index=pd.RangeIndex(1, 3, name="step")),
+        ne.History({2020: credit, 2021: changed}, step_name="year"),
+        "An example",
+        {"rate": 0.1, "shock": None},
+        {"kinds": ne.History(others)},
+        {"totals": demand},
+    )
+
+
+@pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
+def test_files_of_every_format_version_open_whole(version):
+    found, expected = ne.read(SAVED / f"format-{version}.netecon"), what_was_saved()
+    pd.testing.assert_frame_equal(found.series, expected.series)
+    pd.testing.assert_frame_equal(found.tables["totals"], expected.tables["totals"])
+    assert (found.model, found.parameters) == (expected.model, expected.parameters)
+    assert found.history.steps.identical(expected.history.steps)
+    networks = ([*run.history, *run.networks["kinds"]] for run in (found, expected))
+    for first, second in zip(*networks, strict=True):
+        assert first.equals(second)
+    assert [finding.code for finding in found.history[0].audit] == ["self-loops"]
