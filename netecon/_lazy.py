@@ -19,7 +19,7 @@ def lazy_names(
     def get(name: str) -> Any:
         if name in home_of:
             return getattr(import_module(f"{package}.{home_of[name]}"), name)
-        if name in public:
+        if name in public or name in homes:
             return import_module(f"{package}.{name}")
         raise AttributeError(f"{package} has no attribute {name!r}. {suggest(name, public)}")
 

@@ -1,9 +1,14 @@
 """What can go wrong, named for the situation. Every error derives from `NeteconError`."""
 
-from collections.abc import Iterable
+import functools
+import inspect
+import os
+import warnings
+from collections.abc import Callable, Iterable
 from difflib import get_close_matches
 from itertools import islice
-from typing import Any, TypeVar
+from pathlib import Path
+from typing import Any, TypeVar, cast
 
 __all__ = [
     "AmbiguousFile",
@@ -21,6 +26,7 @@ __all__ = [
 ]
 
 Option = TypeVar("Option")
+Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 class NeteconError(Exception):
@@ -75,6 +81,15 @@ class DataWarning(NeteconWarning):
     """The user's data was repaired; the network's `audit` keeps the record."""
 
 
+def warn(message: str, category: type[NeteconWarning] = NeteconWarning) -> None:
+    """Warn at the line of the user's code that led here, however deep the call."""
+    package = f"{Path(__file__).parent}{os.sep}"
+    frame, depth = inspect.currentframe(), 1
+    while frame is not None and frame.f_code.co_filename.startswith(package):
+        frame, depth = frame.f_back, depth + 1
+    warnings.warn(message, category, stacklevel=depth)
+
+
 def name_some(labels: Iterable[Any], most: int = 5) -> str:
     """The first few labels, for a message: "'a', 'b' and 3 more"."""
     rest = iter(labels)
@@ -98,3 +113,16 @@ def check_choice(what: str, value: Option, valid: Iterable[Any]) -> Option:
     if value not in options:
         raise UnknownName(f"Unknown {what} {value!r}. {suggest(value, options)}")
     return value
+
+
+def checks_options(function: Function) -> Function:
+    """Make a function answer a misspelt keyword with the nearest valid name."""
+    valid = [name for name in inspect.signature(function).parameters if name not in ("self", "cls")]
+
+    @functools.wraps(function)
+    def checked(*arguments: Any, **options: Any) -> Any:
+        for name in options:
+            check_choice(f"{function.__name__} option", name, valid)
+        return function(*arguments, **options)
+
+    return cast(Function, checked)

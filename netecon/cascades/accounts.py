@@ -1,6 +1,5 @@
 """What the supply cascade needs to know of a network: totals, sectors and essential inputs."""
 
-import warnings
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from netecon.cascades.supply import ESSENTIAL, IRRELEVANT, NON_ESSENTIAL, SupplySpread
-from netecon.errors import InvalidInput, NeteconWarning, check_choice, name_some
+from netecon.errors import InvalidInput, check_choice, name_some, warn
 from netecon.networks import Network, TradeNetwork
 from netecon.networks.alignment import node_values
 from netecon.solvers.scaling import ratio
@@ -96,11 +95,9 @@ def _closed_accounts(net: Network, revenue: Any, channel: str) -> Accounts:
         raise InvalidInput("A closed network has no revenue but its own sales: give only one.")
     sales, purchases = net.flows().sum(axis=1), net.flows().sum(axis=0)
     if channel != "downstream" and not ((sales == 0) & (purchases > 0)).any():
-        warnings.warn(
+        warn(
             "This closed network has no final buyer, so lost orders circle until every supplier "
-            "of a closed node has lost everything. Give revenue, or leave closed=False.",
-            NeteconWarning,
-            stacklevel=5,
+            "of a closed node has lost everything. Give revenue, or leave closed=False."
         )
     return Accounts(sales, purchases, "sales")
 

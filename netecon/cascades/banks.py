@@ -1,6 +1,5 @@
 """`bank_losses`: a supply shock that reaches banks through their loans to firms."""
 
-import warnings
 from dataclasses import replace
 from typing import Any
 
@@ -14,7 +13,7 @@ from netecon.cascades.methods import cascade
 from netecon.cascades.result import Cascade, run_cascade
 from netecon.cascades.shock import Shocks
 from netecon.cascades.spread import MAX_ITER, TOL
-from netecon.errors import InvalidInput, NeteconWarning, name_some
+from netecon.errors import InvalidInput, name_some, warn
 from netecon.networks import CreditNetwork, InputOutputNetwork, ProductionNetwork
 from netecon.networks.kinds import Economy
 from netecon.networks.network import check_network
@@ -105,9 +104,5 @@ def _banks(production: Economy, credit: CreditNetwork, equity: np.ndarray) -> np
     if not equity[is_bank].sum() > 0:
         raise InvalidInput("No bank has equity. Give the banks the role 'bank' in the node table.")
     if len(at := credit.labels[~is_bank & ~produces & (credit.debts > 0).to_numpy()]):
-        warnings.warn(
-            f"The borrowers {name_some(at)} are not in the production network, so lose no output.",
-            NeteconWarning,
-            stacklevel=3,
-        )
+        warn(f"The borrowers {name_some(at)} are not in the production network, so lose no output.")
     return is_bank

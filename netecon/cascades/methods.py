@@ -11,7 +11,7 @@ from netecon.cascades.payments import clearing_spread
 from netecon.cascades.result import Cascade, run_cascade
 from netecon.cascades.shock import Shocks, shock_sizes
 from netecon.cascades.spread import MAX_ITER, TOL, Spread
-from netecon.errors import InvalidInput, check_choice
+from netecon.errors import InvalidInput, check_choice, checks_options
 from netecon.networks import CreditNetwork, Network
 from netecon.networks.kinds import Economy
 from netecon.networks.network import check_network
@@ -77,6 +77,7 @@ def cascade(
     return run_cascade(net, spread, shock_sizes(shock, net), tol=tol, max_iter=max_iter)
 
 
+@checks_options
 def supply_cascade(
     net: Network,
     shock: Shocks,
@@ -111,6 +112,7 @@ def supply_cascade(
     return cascade(net, shock, method="supply", tol=tol, max_iter=max_iter, **options)
 
 
+@checks_options
 def leontief_cascade(
     net: Economy, shock: Shocks, *, tol: float = TOL, max_iter: int = MAX_ITER
 ) -> Cascade:
@@ -125,6 +127,7 @@ def leontief_cascade(
     return cascade(net, shock, method="leontief", tol=tol, max_iter=max_iter)
 
 
+@checks_options
 def ghosh_cascade(
     net: Economy, shock: Shocks, *, tol: float = TOL, max_iter: int = MAX_ITER
 ) -> Cascade:
@@ -139,6 +142,7 @@ def ghosh_cascade(
     return cascade(net, shock, method="ghosh", tol=tol, max_iter=max_iter)
 
 
+@checks_options
 def debtrank(
     net: CreditNetwork,
     shock: Shocks,
@@ -164,6 +168,7 @@ def debtrank(
     return cascade(net, shock, method="debtrank", tol=tol, max_iter=max_iter, **options)
 
 
+@checks_options
 def clearing(
     net: CreditNetwork,
     shock: Shocks = None,

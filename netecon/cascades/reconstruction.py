@@ -8,7 +8,7 @@ from scipy import sparse
 
 from netecon._parameters import check_number
 from netecon._streams import Rng, generator
-from netecon.errors import InvalidInput, TooLarge, check_choice, name_some
+from netecon.errors import InvalidInput, TooLarge, check_choice, checks_options, name_some
 from netecon.networks import CreditNetwork
 from netecon.networks.alignment import node_values
 from netecon.solvers.fixed_point import check_limits
@@ -22,6 +22,7 @@ TRIAL, NEARLY = 200, 1e-6
 SIZE_CLASSES = 500
 
 
+@checks_options
 def reconstruct(
     claims: Any,
     debts: Any,

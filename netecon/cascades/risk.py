@@ -1,6 +1,5 @@
 """`systemic_risk`: the loss to the whole network when each node is closed in turn."""
 
-import warnings
 from collections.abc import Callable
 from typing import Any
 
@@ -14,7 +13,7 @@ from netecon.cascades.methods import options_for_ranking, spread_of
 from netecon.cascades.screening import screen
 from netecon.cascades.spread import MAX_ITER, TOL, Spread
 from netecon.cascades.supply import SupplySpread
-from netecon.errors import InvalidInput, NeteconWarning
+from netecon.errors import InvalidInput, warn
 from netecon.networks import Network
 from netecon.solvers.fixed_point import check_limits
 from netecon.solvers.scaling import ratio
@@ -76,7 +75,7 @@ def systemic_risk(
     else:
         scores, stated = _screened(spread, solve, own, top)
         if exact is None and stated["solved"] < n:
-            warnings.warn(_statement(stated, n), NeteconWarning, stacklevel=2)
+            warn(_statement(stated, n))
     result = net._series(scores, "systemic_risk")
     result.attrs = stated
     return result

@@ -70,7 +70,7 @@ def rank_changes(
     keeps the nodes that were ever that high.
     """
     if not isinstance(history, History):
-        raise InvalidInput(f"Rank changes need a History, not a {type(history).__name__}.")
+        raise InvalidInput(f"Rank changes need a History, not {type(history).__name__}.")
     rows = history.map(lambda net: measure(net, name, **options).rename("score"))
     by_step = rows.groupby(history.steps.name)["score"]
     rows["rank"] = by_step.rank(ascending=False, method="min").astype(int)

@@ -3,10 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from netecon.errors import check_choice
+from netecon.errors import check_choice, checks_options
 from netecon.networks.network import Network, check_network
 
 
+@checks_options
 def degree(net: Network, *, direction: str = "total", self_loops: bool = True) -> pd.Series:
     """The number of customers ("out"), of suppliers ("in"), or their "total".
 
@@ -22,6 +23,7 @@ def degree(net: Network, *, direction: str = "total", self_loops: bool = True) -
     )
 
 
+@checks_options
 def strength(net: Network, *, direction: str = "total", self_loops: bool = True) -> pd.Series:
     """The sum of a node's sales ("out"), of its purchases ("in"), or their "total"."""
     check_network(net, "Strength")

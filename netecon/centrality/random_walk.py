@@ -8,7 +8,7 @@ from netecon._compiled import in_threads
 from netecon._parameters import check_number
 from netecon._streams import Rng, generator
 from netecon.centrality.sampling import estimate
-from netecon.errors import TooLarge
+from netecon.errors import TooLarge, checks_options
 from netecon.networks.links import largest_component, with_weights
 from netecon.networks.network import Network, check_network
 from netecon.solvers.laplacian import Laplacian
@@ -16,6 +16,7 @@ from netecon.solvers.laplacian import Laplacian
 MOST_NODES = 5000
 
 
+@checks_options
 def random_walk_betweenness(net: Network, *, weighted: bool = True) -> pd.Series:
     """The net number of times that a random walk between two other nodes passes through each.
 
@@ -47,6 +48,7 @@ def random_walk_betweenness(net: Network, *, weighted: bool = True) -> pd.Series
     return net._series(scores, "random_walk_betweenness")
 
 
+@checks_options
 def sampled_random_walk_betweenness(
     net: Network, *, samples: int = 200, weighted: bool = True, rng: Rng = None
 ) -> pd.DataFrame:

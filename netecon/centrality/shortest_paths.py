@@ -6,13 +6,14 @@ import pandas as pd
 from netecon._compiled import kernel
 from netecon._streams import Rng
 from netecon.centrality.sampling import estimate, sample_sources
-from netecon.errors import check_choice
+from netecon.errors import check_choice, checks_options
 from netecon.networks.links import arrays_of
 from netecon.networks.network import Network, check_network
 from netecon.networks.paths import check_path_work, link_lengths, search_from
 from netecon.solvers.scaling import ratio
 
 
+@checks_options
 def betweenness(net: Network, *, weighted: bool = True, length: str = "inverse") -> pd.Series:
     """The share of shortest paths between other nodes that pass through each (Freeman 1977).
 
@@ -30,6 +31,7 @@ def betweenness(net: Network, *, weighted: bool = True, length: str = "inverse")
     )
 
 
+@checks_options
 def sampled_betweenness(
     net: Network,
     *,
@@ -43,6 +45,7 @@ def sampled_betweenness(
     return _betweenness(net, sample_sources(net, samples, rng), length if weighted else "hops")
 
 
+@checks_options
 def closeness(
     net: Network,
     *,
@@ -61,6 +64,7 @@ def closeness(
     return scores["estimate"].rename("closeness" if direction == "in" else "out_closeness")
 
 
+@checks_options
 def sampled_closeness(
     net: Network,
     *,

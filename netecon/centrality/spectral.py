@@ -9,7 +9,7 @@ from scipy.sparse import csgraph, linalg
 
 from netecon._compiled import in_threads
 from netecon._parameters import check_number
-from netecon.errors import InvalidInput, NotDefined, check_choice, name_some
+from netecon.errors import InvalidInput, NotDefined, check_choice, checks_options, name_some
 from netecon.networks.alignment import node_values
 from netecon.networks.links import with_weights
 from netecon.networks.network import Network, check_network
@@ -20,6 +20,7 @@ from netecon.solvers.scaling import ratio
 Product = Callable[[np.ndarray], np.ndarray]
 
 
+@checks_options
 def pagerank(
     net: Network,
     *,
@@ -57,6 +58,7 @@ def pagerank(
     return net._series(np.maximum(scores, 0), _name("pagerank", direction))
 
 
+@checks_options
 def eigenvector(
     net: Network,
     *,
@@ -92,6 +94,7 @@ def eigenvector(
     return net._series(scores, _name("eigenvector", direction))
 
 
+@checks_options
 def katz(
     net: Network,
     *,
@@ -130,14 +133,18 @@ def katz(
     raise not_converged("Katz centrality", max_iter, walks.max(), tol)
 
 
+@checks_options
 def hubs(net: Network, *, weighted: bool = True, self_loops: bool = True) -> pd.Series:
     """Kleinberg's (1999) hub scores, adding up to 1: a good hub sells to good authorities."""
-    return net._series(_singular_vector(_flows(net, weighted, self_loops)), "hubs")
+    flows = _flows(net, weighted, self_loops)
+    return net._series(_singular_vector(flows), "hubs")
 
 
+@checks_options
 def authorities(net: Network, *, weighted: bool = True, self_loops: bool = True) -> pd.Series:
     """Kleinberg's (1999) authority scores, adding up to 1: a good authority buys from good hubs."""
-    return net._series(_singular_vector(_flows(net, weighted, self_loops).T), "authorities")
+    flows = _flows(net, weighted, self_loops)
+    return net._series(_singular_vector(flows.T), "authorities")
 
 
 def _name(measure: str, direction: str) -> str:

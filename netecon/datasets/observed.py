@@ -4,7 +4,7 @@ from importlib.resources import files
 
 import pandas as pd
 
-from netecon.errors import check_choice
+from netecon.errors import check_choice, checks_options
 from netecon.networks import InputOutputNetwork, TradeNetwork
 from netecon.networks.audit import note
 
@@ -58,6 +58,7 @@ def oecd_2019() -> InputOutputNetwork:
     )
 
 
+@checks_options
 def us_2021(industries: int = 71) -> InputOutputNetwork:
     """The United States in 2021, with 71 or 15 industries, from the BEA's supply and use tables.
 

@@ -8,6 +8,7 @@ from scipy import sparse
 
 from netecon._parameters import check_number
 from netecon._streams import Rng, generator
+from netecon.errors import checks_options
 from netecon.networks import CreditNetwork, ProductionNetwork
 from netecon.networks.links import row_of_each_link, with_weights
 from netecon.solvers.scaling import ratio
@@ -15,6 +16,7 @@ from netecon.solvers.scaling import ratio
 Draw = Callable[[int], tuple[np.ndarray, np.ndarray]]
 
 
+@checks_options
 def synthetic_production_network(
     n_firms: int = 10_000, n_links: int | None = None, *, n_sectors: int = 20, rng: Rng = None
 ) -> ProductionNetwork:
@@ -76,6 +78,7 @@ def synthetic_production_network(
     )
 
 
+@checks_options
 def synthetic_credit_network(
     n_banks: int = 100, n_links: int | None = None, *, n_firms: int = 0, rng: Rng = None
 ) -> CreditNetwork:

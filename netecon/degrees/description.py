@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from netecon._parameters import check_number
-from netecon.errors import InvalidInput, NotDefined, name_some
+from netecon.errors import InvalidInput, NotDefined, checks_options, name_some
 
 
 def as_sample(values: Any) -> np.ndarray:
@@ -52,16 +52,17 @@ def rank_size(values: Any) -> pd.DataFrame:
     return pd.DataFrame({"rank": np.arange(1, len(sizes) + 1), "size": sizes})
 
 
-def hill(values: Any, *, most: int | None = None) -> pd.DataFrame:
-    """Hill's (1975) estimate from the k largest values, for each k up to `most`.
+@checks_options
+def hill(values: Any, *, top: int | None = None) -> pd.DataFrame:
+    """Hill's (1975) estimate from the k largest values, for each k up to `top`.
 
     `tail_index` is the exponent of the CCDF, and `alpha`, one more, that of the density, as in
     `fit_power_law`. Look for a range of k where it is flat.
     """
     sizes = positive_sizes(values)[::-1]
-    if most is not None:
-        check_number("most", most, whole=True, at_least=1)
-        sizes = sizes[: most + 1]
+    if top is not None:
+        check_number("top", top, whole=True, at_least=1)
+        sizes = sizes[: top + 1]
     if len(sizes) < 2:
         raise NotDefined("Hill's estimator needs at least two positive values.")
     logs, k = np.log(sizes / sizes[0]), np.arange(1, len(sizes))

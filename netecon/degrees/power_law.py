@@ -15,7 +15,7 @@ from netecon._parameters import check_number
 from netecon._streams import Rng, child_seeds
 from netecon.degrees.description import positive_sizes
 from netecon.degrees.tail_search import best_alpha, scaled_zeta, search_tail
-from netecon.errors import InvalidInput, NotDefined
+from netecon.errors import InvalidInput, NotDefined, checks_options
 
 RIVALS = {
     "lognormal": "lognormal",
@@ -51,6 +51,7 @@ class PowerLawFit:
         zetas = np.array([scaled_zeta(self.alpha, float(x)) for x in whole])
         return (whole / self.xmin) ** -self.alpha * zetas / scaled_zeta(self.alpha, self.xmin)
 
+    @checks_options
     def goodness_of_fit(self, *, runs: int = 1000, rng: Rng = None) -> float:
         """The p-value: the share of samples from the fitted law that fit their own law worse.
 
@@ -73,6 +74,7 @@ class PowerLawFit:
 
         return float((self._refits(draw, runs, rng)["distance"] >= self.distance).mean())
 
+    @checks_options
     def bootstrap(self, *, runs: int = 200, rng: Rng = None) -> pd.DataFrame:
         """A row a fit to resampled data. Its `std()` gives errors that allow for choosing xmin."""
         return self._refits(lambda random: random.choice(self._sizes, self.n), runs, rng)
@@ -132,6 +134,7 @@ class PowerLawFit:
         )
 
 
+@checks_options
 def fit_power_law(
     values: Any, discrete: bool | None = None, *, xmin: float | None = None, min_tail: int = 10
 ) -> PowerLawFit:

@@ -10,7 +10,14 @@ import numpy as np
 import pandas as pd
 
 from netecon._parameters import check_number
-from netecon.errors import InvalidInput, MissingData, NotDefined, check_choice, name_some
+from netecon.errors import (
+    InvalidInput,
+    MissingData,
+    NotDefined,
+    check_choice,
+    checks_options,
+    name_some,
+)
 from netecon.networks import TradeNetwork
 from netecon.networks.audit import note
 from netecon.networks.network import check_network
@@ -20,6 +27,7 @@ from netecon.solvers.scaling import ratio, scale_to_margins
 PRICE_COLUMNS = ["factory_price", "price_index", "real_gdp", "welfare"]
 
 
+@checks_options
 def trade_counterfactual(
     net: TradeNetwork,
     partial_effects: Any,

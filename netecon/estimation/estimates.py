@@ -7,6 +7,7 @@ import pandas as pd
 from scipy import special
 
 from netecon._parameters import check_number
+from netecon.errors import checks_options
 from netecon.networks.audit import Audit
 
 
@@ -42,7 +43,8 @@ class Regression:
             spread = np.sqrt(self.covariance.to_numpy().diagonal())
         return pd.Series(spread, self.coefficients.index, name="standard_error")
 
-    def to_frame(self, level: float = 0.95) -> pd.DataFrame:
+    @checks_options
+    def to_frame(self, *, level: float = 0.95) -> pd.DataFrame:
         """A row a term: coefficient, standard error, p-value and the confidence interval."""
         check_number("level", level, above=0, below=1)
         estimate, error = self.coefficients, self.standard_errors

@@ -14,6 +14,7 @@ from netecon.errors import (
     NotDefined,
     UnknownName,
     check_choice,
+    checks_options,
     name_some,
     suggest,
 )
@@ -42,6 +43,7 @@ class GravityFit(Regression):
     _layout: Layout
     _home: pd.DataFrame
 
+    @checks_options
     def network(self, year: Any = None, *, flows: str = "fitted") -> TradeNetwork:
         """A year's "fitted" or "observed" flows. Rows that were left out keep the observed."""
         check_choice("flows", flows, ["fitted", "observed"])
@@ -138,6 +140,7 @@ class GravityFit(Regression):
         return effects
 
 
+@checks_options
 def fit_gravity(
     data: Any,
     *,

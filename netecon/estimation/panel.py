@@ -10,7 +10,7 @@ import pandas as pd
 from netecon import centrality, degrees, structure
 from netecon._parameters import check_number
 from netecon.centrality.comparison import MEASURES as CENTRALITIES
-from netecon.errors import InvalidInput, NotDefined, check_choice, name_some
+from netecon.errors import InvalidInput, NotDefined, check_choice, checks_options, name_some
 from netecon.estimation import joins
 from netecon.estimation.sample import as_list
 from netecon.estimation.terms import evaluate
@@ -24,6 +24,7 @@ MOMENTS = ["mean", "sd", "skewness", "kurtosis"]
 MEASURES = (*SHARES, "random_walk_betweenness", "out_eigenvector", "in_eigenvector")
 
 
+@checks_options
 def trade_summary(history: History, *, by_layer: bool = False, top: int = 10) -> pd.DataFrame:
     """A row a year: the size and shape of the network among the countries that trade.
 
@@ -39,6 +40,7 @@ def trade_summary(history: History, *, by_layer: bool = False, top: int = 10) ->
     return table.rename_axis(["layer", "year"] if by_layer else "year").sort_index()
 
 
+@checks_options
 def country_panel(
     history: History,
     measures: Sequence[str] = MEASURES,
@@ -85,6 +87,7 @@ def country_panel(
     return panel
 
 
+@checks_options
 def yearly_correlations(
     panel: pd.DataFrame,
     measures: Sequence[Hashable],
@@ -125,7 +128,7 @@ def check_panel(panel: pd.DataFrame, country: Hashable, year: Hashable) -> None:
 def _snapshots(history: History, by_layer: bool) -> dict[Any, Network]:
     if not isinstance(history, History):
         raise InvalidInput(
-            f"A panel needs a History, not a {type(history).__name__}: History({{year: net}})."
+            f"A panel needs a History, not {type(history).__name__}: History({{year: net}})."
         )
     if not by_layer:
         return dict(history.items())

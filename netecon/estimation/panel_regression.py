@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from netecon._parameters import check_number
-from netecon.errors import DataWarning, InvalidInput
+from netecon.errors import DataWarning, InvalidInput, checks_options
 from netecon.estimation.estimates import Regression
 from netecon.estimation.panel import check_panel
 from netecon.estimation.regression import regress
@@ -18,6 +18,7 @@ from netecon.networks.audit import repair
 from netecon.networks.links import require_columns
 
 
+@checks_options
 def fit_panel(
     panel: pd.DataFrame,
     outcome: Hashable,

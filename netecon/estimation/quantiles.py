@@ -13,7 +13,7 @@ from scipy import optimize, sparse
 
 from netecon._parameters import check_number
 from netecon._streams import Rng, generator
-from netecon.errors import InvalidInput, NotConverged
+from netecon.errors import InvalidInput, NotConverged, checks_options
 from netecon.estimation import sample as samples
 from netecon.estimation.estimates import Regression
 from netecon.estimation.panel_regression import design, own_names
@@ -36,9 +36,10 @@ class QuantileFit:
         rows = {quantile: fit.coefficients for quantile, fit in self.fits.items()}
         return pd.DataFrame(rows).T.rename_axis("quantile")
 
-    def to_frame(self, level: float = 0.95) -> pd.DataFrame:
+    @checks_options
+    def to_frame(self, *, level: float = 0.95) -> pd.DataFrame:
         """A row for each quantile and term, as in `Regression.to_frame`."""
-        tables = {quantile: fit.to_frame(level) for quantile, fit in self.fits.items()}
+        tables = {quantile: fit.to_frame(level=level) for quantile, fit in self.fits.items()}
         return pd.concat(tables, names=["quantile"])
 
     def __repr__(self) -> str:
@@ -47,6 +48,7 @@ class QuantileFit:
         return "\n".join([repr(first).splitlines()[0], table, *map(str, first.audit)])
 
 
+@checks_options
 def fit_quantiles(
     panel: pd.DataFrame,
     outcome: Hashable,

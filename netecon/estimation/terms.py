@@ -61,7 +61,7 @@ def lag_of(term: Any, years: int) -> Any:
 
 def _parse(columns: Any, term: Any) -> tuple[str | None, Any, int]:
     if not isinstance(term, Hashable):
-        raise InvalidInput(f"A term is the name of a column, not a {type(term).__name__}.")
+        raise InvalidInput(f"A term is the name of a column, not {type(term).__name__}.")
     if term in columns:
         return None, term, 0
     call = CALL.fullmatch(term) if isinstance(term, str) else None

@@ -26,7 +26,7 @@ def attack_curve(
     net: Network,
     by: Any = None,
     *,
-    most: int | None = None,
+    top: int | None = None,
     points: int = 20,
     runs: int = 20,
     connection: str = "weak",
@@ -41,11 +41,11 @@ def attack_curve(
     the largest component, by "weak" or "strong" `connection`.
 
     `by` and `cascade` are as in `hub_shock`, and `by` may list several names. Nodes are ranked
-    once, on the whole network. Up to `most` are removed, by default a fifth, in `points` stages.
+    once, on the whole network. Up to `top` are removed, by default a fifth, in `points` stages.
     `runs` is the number of random orders.
 
     >>> star = Network.from_edges(pd.DataFrame({"source": "hub", "target": list("abc")}))
-    >>> attack_curve(star, most=1, runs=0)[["output", "giant_component"]].to_numpy().tolist()
+    >>> attack_curve(star, top=1, runs=0)[["output", "giant_component"]].to_numpy().tolist()
     [[1.0, 1.0], [0.0, 0.25]]
     """
     options = options_for_ranking(net, cascade)
@@ -53,8 +53,8 @@ def attack_curve(
     spread, n = spread_of(net, **options), net.n_nodes
     if not spread.size.any():
         raise NotDefined("No node has anything to lose, so there is no attack curve.")
-    most = max(n // 5, min(n, 10)) if most is None else most
-    check_number("most", most, whole=True, at_least=1, at_most=n)
+    top = max(n // 5, min(n, 10)) if top is None else top
+    check_number("top", top, whole=True, at_least=1, at_most=n)
     check_number("points", points, whole=True, at_least=1)
     check_number("runs", runs, whole=True, at_least=0)
     check_choice("connection", connection, ["weak", "strong"])
@@ -62,12 +62,12 @@ def attack_curve(
     nodes, orders = by_label(net), {}
     for ranking in by if several else [by]:
         scores = scores_of(net, ranking, spread.exposure, cascade or {})
-        orders[ranking_name(net, ranking), 0] = nodes[highest_first(scores[nodes])[:most]]
+        orders[ranking_name(net, ranking), 0] = nodes[highest_first(scores[nodes])[:top]]
     if not orders or (RANDOM, 0) in orders:
         raise InvalidInput(f"Give at least one ranking, and none that is named {RANDOM!r}.")
     for run, seed in enumerate(child_seeds(rng, runs)):
-        orders[RANDOM, run] = np.random.default_rng(seed).permutation(nodes)[:most]
-    counts = np.unique(np.linspace(0, most, points + 1).round().astype(int))
+        orders[RANDOM, run] = np.random.default_rng(seed).permutation(nodes)[:top]
+    counts = np.unique(np.linspace(0, top, points + 1).round().astype(int))
     work = partial(_curve, net.flows(), spread, limits, counts, connection)
     frames = run_tasks(work, list(orders.values()), "Attacks", **execution)
     curves = pd.concat(frames, keys=list(orders), names=["order", "run"])

@@ -11,7 +11,7 @@ import pandas as pd
 from netecon._parameters import check_number
 from netecon._streams import Rng, child_seeds
 from netecon.cascades.shock import Shocks, as_shocks
-from netecon.errors import InvalidInput
+from netecon.errors import InvalidInput, check_choice
 from netecon.experiments.execution import Execution, run_tasks
 from netecon.networks.history import as_tidy_frame
 
@@ -56,6 +56,8 @@ def sweep(
     A mapping gives every combination of its values; a frame gives its rows. Run k has the same
     seed at every point. A function gets the parameters as keywords.
     """
+    for option in execution:
+        check_choice("option", option, [*Execution.__annotations__, *sweep.__annotations__])
     check_number("runs", runs, whole=True, at_least=1)
     points = _points(grid)
     variants = [_variant(model, point) for point in points]
@@ -75,6 +77,10 @@ def sweep(
 def _points(grid: Mapping[str, Iterable[Any]] | pd.DataFrame) -> list[dict[str, Any]]:
     if isinstance(grid, pd.DataFrame):
         points = grid.to_dict("records")
+    elif not isinstance(grid, Mapping):
+        raise InvalidInput(
+            f"The grid maps each parameter to its values, or is a frame; got {type(grid).__name__}."
+        )
     else:
         axes = [
             values if pd.api.types.is_list_like(values) else [values] for values in grid.values()
@@ -85,15 +91,25 @@ def _points(grid: Mapping[str, Iterable[Any]] | pd.DataFrame) -> list[dict[str, 
     return points
 
 
+def built(model: Any) -> Any:
+    """A model itself, or with its default parameters if its class is given."""
+    if not isinstance(model, type):
+        return model
+    try:
+        inspect.signature(model).bind()
+    except TypeError as error:
+        raise InvalidInput(f"Build the model first, as {model.__name__}(...): {error}.") from None
+    return model()
+
+
 def _variant(model: Any, point: dict[str, Any]) -> Callable[..., Any]:
     """The function of `rng` that gives one run at this point."""
-    if isinstance(model, type):
-        model = model()
+    model = built(model)
     for method in ("run", "solve"):
         if hasattr(model, method):
             return getattr(model.replace(**point) if point else model, method)
     if not callable(model):
-        raise InvalidInput(f"Give a model or a function of rng, not a {type(model).__name__}.")
+        raise InvalidInput(f"Give a model or a function of rng, not {type(model).__name__}.")
     return partial(model, **point)
 
 

@@ -188,11 +188,11 @@ def _distinct(shocks: sparse.csr_array) -> tuple[sparse.csr_array, np.ndarray]:
 def _by_target(
     losses: np.ndarray, controls: list[Controls], scales: list[dict[str, float]]
 ) -> Iterator[dict[str, np.ndarray]]:
-    """Split the losses of all controls, as `_stacked` orders them, and scale them."""
+    """Split the losses of all controls, as `_stacked` orders them, and scale them up to 1."""
     ends = np.cumsum([rows.shape[0] for each in controls for rows in each.values()])
     parts = iter(np.split(losses, ends))
     for each, scale in zip(controls, scales, strict=False):
-        yield {kind: next(parts) * scale[kind] for kind in each}
+        yield {kind: np.minimum(next(parts) * scale[kind], 1.0) for kind in each}
 
 
 def _stacked(controls: list[Controls]) -> sparse.csr_array:

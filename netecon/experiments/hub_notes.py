@@ -21,7 +21,7 @@ def on_matching(name: object, scale: float) -> Iterator[str]:
     if scale > 1:
         yield (
             f"All other nodes make up only {1 / scale:.0%} of the size of {name!r}. Its matched "
-            "control hits them all, and that loss is scaled up."
+            "control hits them all, and that loss is scaled up, to 100% at most."
         )
 
 

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from netecon._parameters import check_number
-from netecon.errors import check_choice
+from netecon.errors import check_choice, checks_options
 
 COLUMNS = [
     "target",
@@ -83,6 +83,7 @@ class HubShock:
         """
         return self._table.copy()
 
+    @checks_options
     def hardest_hit(
         self, target: Any = None, *, top: int = 10, links: str | None = None, by: str = "loss"
     ) -> pd.DataFrame:

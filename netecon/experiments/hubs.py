@@ -7,6 +7,7 @@ from typing import Any, Unpack
 from netecon._parameters import check_number
 from netecon._streams import Rng, child_seeds
 from netecon.errors import InvalidInput, check_choice
+from netecon.experiments.ensembles import built
 from netecon.experiments.execution import Execution
 from netecon.experiments.hub_design import Design
 from netecon.experiments.hub_models import shock_model
@@ -81,7 +82,7 @@ def hub_shock(
     seed, model_seed = child_seeds(rng, 2)
     choice = Choice(hubs, by, group, where, mode)
     design = Design(choice, size, dict(cascade or {}), controls, steps, duration, level, seed)
-    subject = net() if isinstance(net, type) and hasattr(net, "to_dict") else net
+    subject = built(net)
     if isinstance(subject, DynamicModel):
         if rewiring is not True or rewiring_controls is not None or cascade:
             raise InvalidInput(

@@ -75,7 +75,7 @@ def replicate(
 
     `data` is the path to data that cannot be bundled, for the studies that need some.
     """
-    module = _module(check_choice("study", study.replace("_", "-"), _names()))
+    module = _module(check_choice("study", str(study).replace("_", "-"), _names()))
     takes = inspect.signature(module.study).parameters
     if runs is not None:
         check_number("runs", runs, whole=True, at_least=1)

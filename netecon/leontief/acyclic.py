@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from netecon.errors import InvalidInput
+from netecon.errors import InvalidInput, checks_options
 from netecon.leontief.accounts import grouped
 from netecon.leontief.import_prices import ImportShock
 from netecon.leontief.system import LeontiefSystem, check_economy, cost_system_of
@@ -50,6 +50,7 @@ class AcyclicComparison:
         return f"{dropped} are dropped{sectors}.\n{self.to_frame().round(4)}"
 
 
+@checks_options
 def compare_acyclic(
     net: Economy,
     acyclic: Network,

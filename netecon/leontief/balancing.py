@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from netecon.errors import InvalidInput, name_some
+from netecon.errors import InvalidInput, checks_options, name_some
 from netecon.networks import Network
 from netecon.networks.alignment import as_labels, as_numbers, node_values
 from netecon.networks.links import keep_links, row_of_each_link, with_weights
@@ -35,6 +35,7 @@ class BalancedTable:
         )
 
 
+@checks_options
 def ras(
     table: Any, row_totals: Any, column_totals: Any, *, tol: float = 1e-10, max_iter: int = 10_000
 ) -> BalancedTable:

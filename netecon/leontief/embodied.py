@@ -6,7 +6,7 @@ from typing import Any, cast
 import numpy as np
 import pandas as pd
 
-from netecon.errors import check_choice
+from netecon.errors import check_choice, checks_options
 from netecon.leontief.accounts import account_name, amounts, grouped, intensities
 from netecon.leontief.borders import is_world
 from netecon.leontief.system import system_of
@@ -50,6 +50,7 @@ class Footprints:
         )
 
 
+@checks_options
 def footprints(net: Economy, account: Any = "value_added", *, by: str | None = None) -> Footprints:
     """An account, reassigned from where it arises to the final demand that calls for it.
 

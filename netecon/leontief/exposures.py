@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from netecon.errors import check_choice
+from netecon.errors import check_choice, checks_options
 from netecon.leontief.accounts import grouped
 from netecon.leontief.inverses import check_cells
 from netecon.leontief.system import system_of
@@ -47,6 +47,7 @@ class Exposure:
         return f"Exposure of {len(self.total):,} to {side} elsewhere. The most exposed:\n{most}"
 
 
+@checks_options
 def exposure(
     net: Economy, *, by: Any = None, partners: Any = None, direction: str = "in"
 ) -> Exposure:

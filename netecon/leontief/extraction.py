@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from netecon.errors import NotDefined, TooLarge, name_some
+from netecon.errors import NotDefined, TooLarge, checks_options, name_some
 from netecon.leontief.accounts import intensities
 from netecon.leontief.factors import chain_order, inverse_diagonal
 from netecon.leontief.system import ALWAYS_DENSE_NODES, LeontiefSystem, system_of
@@ -13,6 +13,7 @@ from netecon.networks.interchange import MOST_DENSE_NODES
 from netecon.networks.kinds import Economy
 
 
+@checks_options
 def hypothetical_extraction(
     net: Economy, *, nodes: Any = None, account: Any = "output"
 ) -> pd.DataFrame:

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from netecon.errors import checks_options
 from netecon.leontief.borders import domestic_system, gross_exports, imported_inputs
 from netecon.networks.kinds import Economy
 
@@ -28,6 +29,7 @@ def foreign_input_shares(net: Economy) -> pd.DataFrame:
     return _frame(net, direct, total, system.signed)
 
 
+@checks_options
 def export_shares(net: Economy, *, exports: Any = None) -> pd.DataFrame:
     """The `direct` and `total` share of each node's revenue that comes from abroad.
 

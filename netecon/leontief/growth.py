@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from netecon.errors import InvalidInput, check_choice
+from netecon.errors import InvalidInput, check_choice, checks_options
 from netecon.leontief.accounts import grouped
 from netecon.leontief.system import LeontiefSystem, check_economy, system_of
 from netecon.networks import History, InputOutputNetwork
@@ -100,6 +100,7 @@ def _domestic(before: Year, after: Year) -> dict[str, np.ndarray]:
     }
 
 
+@checks_options
 def growth_decomposition(
     before: Economy | History,
     after: Economy | None = None,

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from netecon._parameters import check_number
-from netecon.errors import InvalidInput, name_some
+from netecon.errors import InvalidInput, checks_options, name_some
 from netecon.leontief.accounts import as_shares
 from netecon.leontief.borders import final_exports, imported_inputs, is_world
 from netecon.leontief.system import LeontiefSystem, cost_system_of
@@ -41,6 +41,7 @@ class ImportPriceEffects:
         return f"Ratios of new to old, over {len(self.costs):,} nodes:\n{table.round(4)}"
 
 
+@checks_options
 def import_price_effects(
     net: Economy,
     import_price: Any = np.inf,

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from netecon.errors import InvalidInput, MissingData, TooLarge, name_some
+from netecon.errors import InvalidInput, MissingData, TooLarge, checks_options, name_some
 from netecon.leontief.accounts import grouped
 from netecon.leontief.system import LeontiefSystem, check_economy, cost_system_of, system_of
 from netecon.networks import ProductionNetwork
@@ -22,6 +22,7 @@ SOLVE_INSTEAD = (
 )
 
 
+@checks_options
 def technical_coefficients(net: Economy, *, rows: Any = None, columns: Any = None) -> pd.DataFrame:
     """A: what the column buys from the row for each unit of the column's output.
 
@@ -36,6 +37,7 @@ def technical_coefficients(net: Economy, *, rows: Any = None, columns: Any = Non
     return pd.DataFrame(block, net.labels[i], net.labels[j], copy=False)
 
 
+@checks_options
 def allocation_coefficients(net: Economy, *, rows: Any = None, columns: Any = None) -> pd.DataFrame:
     """B: the share of the row's output that it sells to the column (Ghosh 1958).
 
@@ -46,6 +48,7 @@ def allocation_coefficients(net: Economy, *, rows: Any = None, columns: Any = No
     return pd.DataFrame(block, net.labels[i], net.labels[j], copy=False)
 
 
+@checks_options
 def leontief_inverse(net: Economy, *, rows: Any = None, columns: Any = None) -> pd.DataFrame:
     """L = (I − A)⁻¹: the output of the row that a unit of final demand for the column calls for.
 
@@ -61,6 +64,7 @@ def leontief_inverse(net: Economy, *, rows: Any = None, columns: Any = None) -> 
     return _part(system, system.solve, i, j)
 
 
+@checks_options
 def ghosh_inverse(net: Economy, *, rows: Any = None, columns: Any = None) -> pd.DataFrame:
     """G = (I − B)⁻¹: the output of the column that a unit of primary input in the row supports.
 
@@ -72,6 +76,7 @@ def ghosh_inverse(net: Economy, *, rows: Any = None, columns: Any = None) -> pd.
     return _part(system, system.solve_ghosh, i, j)
 
 
+@checks_options
 def cost_based_inverse(
     net: Economy,
     *,

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from netecon.errors import MissingData
+from netecon.errors import MissingData, checks_options
 from netecon.leontief.accounts import account_name, intensities
 from netecon.leontief.system import system_of
 from netecon.networks import InputOutputNetwork
@@ -27,6 +27,7 @@ def output_multipliers(net: Economy) -> pd.Series:
     return net._series(totals, "output_multiplier")
 
 
+@checks_options
 def value_added_multipliers(net: Economy, *, relative: bool = False) -> pd.Series:
     """All value added that a unit of final demand for each node calls for.
 
@@ -38,6 +39,7 @@ def value_added_multipliers(net: Economy, *, relative: bool = False) -> pd.Serie
     return totals["value_added"].rename("value_added_multiplier")
 
 
+@checks_options
 def satellite_multipliers(
     net: Economy, accounts: Any = None, *, relative: bool = False
 ) -> pd.DataFrame:

@@ -10,7 +10,7 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from netecon._parameters import check_number
-from netecon.errors import InvalidInput, name_some
+from netecon.errors import InvalidInput, checks_options, name_some
 from netecon.networks import ProductionNetwork
 from netecon.networks.alignment import as_numbers, node_values
 from netecon.networks.audit import note
@@ -38,6 +38,7 @@ class MergedFirms:
         )
 
 
+@checks_options
 def merge_by_ownership(
     net: ProductionNetwork,
     stakes: pd.DataFrame,

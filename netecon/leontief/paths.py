@@ -12,7 +12,7 @@ import pandas as pd
 from scipy import sparse
 
 from netecon._parameters import check_number
-from netecon.errors import InvalidInput, check_choice
+from netecon.errors import InvalidInput, check_choice, checks_options
 from netecon.leontief.accounts import intensities
 from netecon.leontief.system import LeontiefSystem, system_of
 from netecon.networks.kinds import Economy
@@ -52,6 +52,7 @@ class SupplyPaths:
         return f"{state} {len(self.paths):,} strongest paths carry {self.coverage:.1%}.{lines}"
 
 
+@checks_options
 def supply_paths(
     net: Economy,
     node: Any,

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from netecon._parameters import check_number
-from netecon.errors import NotDefined
+from netecon.errors import NotDefined, checks_options
 from netecon.leontief.accounts import as_shares
 from netecon.leontief.system import LeontiefSystem, check_economy, cost_system_of, system_of
 from netecon.networks.kinds import Economy
@@ -37,6 +37,7 @@ def downstreamness(net: Economy) -> pd.Series:
     return net._series(stages, "downstreamness")
 
 
+@checks_options
 def linkages(net: Economy, *, normalise: bool = True) -> pd.DataFrame:
     """Each node's `backward` and `forward` linkage, and its `class` (Rasmussen 1956; Jones 1976).
 
@@ -68,6 +69,7 @@ def domar_weights(net: Economy) -> pd.Series:
     return (net.output / gdp).rename("domar_weight")
 
 
+@checks_options
 def influence_vector(
     net: Economy, *, labour_share: float | None = None, weights: Any = None
 ) -> pd.Series:

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from netecon.errors import NotDefined, name_some
+from netecon.errors import NotDefined, checks_options, name_some
 from netecon.leontief.accounts import account_name, amounts, chosen, grouped
 from netecon.leontief.system import check_economy
 from netecon.networks import InputOutputNetwork
@@ -14,6 +14,7 @@ from netecon.networks.network import check_network
 from netecon.solvers.scaling import ratio
 
 
+@checks_options
 def krugman_specialisation(
     net: Economy, *, regions: Any = None, account: Any = "value_added"
 ) -> pd.Series:
@@ -32,6 +33,7 @@ def krugman_specialisation(
     return gaps.abs().sum(axis=1).rename("krugman_specialisation")
 
 
+@checks_options
 def concentration(net: Economy, *, regions: Any = None, account: Any = "value_added") -> pd.Series:
     """Each region's Herfindahl–Hirschman index: the sum of its sectors' squared shares.
 
@@ -41,8 +43,9 @@ def concentration(net: Economy, *, regions: Any = None, account: Any = "value_ad
     return (shares**2).sum(axis=1).rename("concentration")
 
 
+@checks_options
 def import_penetration(
-    io: InputOutputNetwork, *, sectors: Any = None, partners: Any = None
+    net: InputOutputNetwork, *, sectors: Any = None, partners: Any = None
 ) -> pd.Series:
     """Each region's imports over its production plus imports less exports.
 
@@ -53,11 +56,11 @@ def import_penetration(
     >>> import_penetration(ne.datasets.oecd_2019(), sectors="C").idxmin()
     'CHN'
     """
-    check_network(io, "Import penetration", InputOutputNetwork)
-    final = io.final_demand_by_region().to_numpy()
-    member, regions = grouped(io, "region")
-    goods = chosen("sector", sectors, pd.Index(io.column("sector")))
-    sales = member @ (goods[:, None] * ((io.adjacency @ member.T).toarray() + final))
+    check_network(net, "Import penetration", InputOutputNetwork)
+    final = net.final_demand_by_region().to_numpy()
+    member, regions = grouped(net, "region")
+    goods = chosen("sector", sectors, pd.Index(net.column("sector")))
+    sales = member @ (goods[:, None] * ((net.adjacency @ member.T).toarray() + final))
     counted = chosen("region", partners, regions)[:, None] & ~np.eye(len(regions), dtype=bool)
     shares = ratio((sales * counted).sum(axis=0), sales.sum(axis=0))
     return pd.Series(shares, index=regions, name="import_penetration")

@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from netecon.errors import InvalidInput, NotDefined, name_some
+from netecon.errors import InvalidInput, NotDefined, checks_options, name_some
 from netecon.leontief.inverses import check_cells
 from netecon.leontief.system import system_of
 from netecon.networks.alignment import node_values
 from netecon.networks.kinds import Economy
 
 
+@checks_options
 def quantity_model(net: Economy, final_demand: Any = None, *, fixed: Any = None) -> Any:
     """The output that a final demand calls for, x = L·f (Leontief 1936).
 
@@ -33,6 +34,7 @@ def quantity_model(net: Economy, final_demand: Any = None, *, fixed: Any = None)
     return _respond(net, system.solve, final_demand, fixed, "final_demand", "output")
 
 
+@checks_options
 def price_model(net: Economy, costs: Any = None, *, fixed: Any = None) -> Any:
     """The prices that pass on primary costs in full, p = Lᵀ·v, where today's prices are 1.
 
@@ -51,6 +53,7 @@ def price_model(net: Economy, costs: Any = None, *, fixed: Any = None) -> Any:
     return _respond(net, partial(system.solve, transpose=True), costs, fixed, "costs", "price")
 
 
+@checks_options
 def supply_model(net: Economy, primary_inputs: Any = None, *, fixed: Any = None) -> Any:
     """The value of output that primary inputs support, x = Gᵀ·v (Ghosh 1958).
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from netecon.errors import check_choice
+from netecon.errors import check_choice, checks_options
 from netecon.leontief.accounts import grouped
 from netecon.leontief.borders import gross_exports, imported_inputs, is_world
 from netecon.leontief.system import system_of
@@ -13,6 +13,7 @@ from netecon.networks.kinds import Economy
 from netecon.solvers.scaling import ratio
 
 
+@checks_options
 def value_added_in_exports(
     net: Economy, *, by: str = "region", exports: Any = None
 ) -> pd.DataFrame:
@@ -47,6 +48,7 @@ def value_added_in_exports(
     return pd.DataFrame(member @ nodes.to_numpy(), regions.rename("region"), nodes.columns)
 
 
+@checks_options
 def value_chain_participation(
     net: Economy, *, by: str = "region", exports: Any = None
 ) -> pd.DataFrame:

@@ -8,8 +8,15 @@ if TYPE_CHECKING:
     from netecon.models.carbon_leakage import CarbonLeakage
     from netecon.models.export_network import ExportNetwork
     from netecon.models.financial_accelerator import FinancialAccelerator
-    from netecon.models.firm_sourcing import FirmSourcing
-    from netecon.models.regional_policy import RegionalPolicy
+    from netecon.models.firm_sourcing import FirmSourcing, ForeignShock
+    from netecon.models.regional_policy import (
+        Productivity,
+        PublicSpending,
+        RegionalPolicy,
+        Subsidy,
+        Tariff,
+        TradeCost,
+    )
     from netecon.models.scenario import Scenario
     from netecon.models.supply_chain import Lockdown, SupplyChain
     from netecon.models.trade_shocks import TradeScenario, TradeShocks
@@ -19,10 +26,16 @@ __all__ = [
     "ExportNetwork",
     "FinancialAccelerator",
     "FirmSourcing",
+    "ForeignShock",
     "Lockdown",
+    "Productivity",
+    "PublicSpending",
     "RegionalPolicy",
     "Scenario",
+    "Subsidy",
     "SupplyChain",
+    "Tariff",
+    "TradeCost",
     "TradeScenario",
     "TradeShocks",
 ]
@@ -31,8 +44,15 @@ _HOMES = {
     "carbon_leakage": ["CarbonLeakage"],
     "export_network": ["ExportNetwork"],
     "financial_accelerator": ["FinancialAccelerator"],
-    "firm_sourcing": ["FirmSourcing"],
-    "regional_policy": ["RegionalPolicy"],
+    "firm_sourcing": ["FirmSourcing", "ForeignShock"],
+    "regional_policy": [
+        "Productivity",
+        "PublicSpending",
+        "RegionalPolicy",
+        "Subsidy",
+        "Tariff",
+        "TradeCost",
+    ],
     "scenario": ["Scenario"],
     "supply_chain": ["Lockdown", "SupplyChain"],
     "trade_shocks": ["TradeScenario", "TradeShocks"],

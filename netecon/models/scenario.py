@@ -12,7 +12,7 @@ import pandas as pd
 
 from netecon._streams import Rng
 from netecon.cascades import Shock
-from netecon.errors import InvalidInput, UnreadableFile, check_choice
+from netecon.errors import InvalidInput, UnreadableFile, check_choice, checks_options
 
 MODELS = {
     "financial-accelerator": "FinancialAccelerator",
@@ -56,6 +56,7 @@ class Scenario:
         object.__setattr__(self, "model", model_name(self.model))
 
     @classmethod
+    @checks_options
     def read(cls, path: str | os.PathLike[str], model: str | None = None) -> Self:
         """From a TOML file, whose key `model` may name the model."""
         settings = read_toml(path)
@@ -66,6 +67,7 @@ class Scenario:
             raise InvalidInput(f"{path} is a scenario for {named}, not for {model}.")
         return cls(named, settings, Path(path).parent)
 
+    @checks_options
     def simulate(self, rng: Rng = None) -> pd.DataFrame:
         """One run: a row a step, a region or a statistic, as the model has it."""
         model = getattr(import_module("netecon.models"), MODELS[self.model])
@@ -74,7 +76,7 @@ class Scenario:
     def _allow(self, *keys: str) -> None:
         """Refuse any top-level key but `parameters` and these."""
         for key in self.settings:
-            check_choice(f"key in a {self.model} scenario", key, ["parameters", *keys])
+            check_choice(f"{self.model} scenario key", key, ["parameters", *keys])
 
     def _table(self, key: str) -> dict[str, Any]:
         table = self.settings.get(key, {})

@@ -1,16 +1,13 @@
 """The record of what was odd about a network's data, and of every repair."""
 
-import inspect
 import re
-import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from netecon.errors import DataWarning, name_some
+from netecon.errors import DataWarning, name_some, warn
 
 MOST_LABELS = 200
 _SINGULAR = {
@@ -72,7 +69,7 @@ def quiet_repair(
 
 def announce(finding: Finding) -> Finding:
     """Warn the user of a finding."""
-    warnings.warn(str(finding), DataWarning, stacklevel=_depth_of_user_code())
+    warn(str(finding), DataWarning)
     return finding
 
 
@@ -92,11 +89,3 @@ def _singular(message: str) -> str:
     words = message[found.end() :].partition(";")
     clause = re.sub(r"\w+", lambda word: _SINGULAR.get(word[0], word[0]), words[0])
     return f"1 {found[1]}{'y' * (found[2] == 'ies')} {clause}{words[1]}{words[2]}"
-
-
-def _depth_of_user_code() -> int:
-    package = str(Path(__file__).parents[1])
-    frame, depth = inspect.currentframe(), 0
-    while frame is not None and frame.f_code.co_filename.startswith(package):
-        frame, depth = frame.f_back, depth + 1
-    return depth

@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from netecon.errors import name_some
 from netecon.networks.history import History
 
 
@@ -29,5 +30,5 @@ class Run:
         return self.series.copy()
 
     def __repr__(self) -> str:
-        columns = ", ".join(map(str, self.series.columns))
+        columns = name_some(self.series.columns)
         return f"Run of {self.model or 'a model'}: {len(self.series):,} steps of {columns}"

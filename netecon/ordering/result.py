@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from netecon.errors import checks_options
 from netecon.networks import InputOutputNetwork, Network, ProductionNetwork
 from netecon.networks.links import keep_links, row_of_each_link, with_weights
 from netecon.ordering.greedy import points_back
@@ -59,6 +60,7 @@ class Ordering:
         weights = self.network.flows(self_loops=False).data
         return float(ratio(weights[self._backward].sum(), weights.sum()))
 
+    @checks_options
     def acyclic_network(self, *, rescale: bool = True) -> Network:
         """The network of forward links only, in which every node keeps its output.
 

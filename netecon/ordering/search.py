@@ -6,7 +6,7 @@ import numpy as np
 
 from netecon._parameters import check_number
 from netecon._streams import Rng, generator
-from netecon.errors import check_choice
+from netecon.errors import check_choice, checks_options
 from netecon.networks.links import with_weights
 from netecon.networks.network import Network, check_network
 from netecon.ordering.greedy import backward_weight, greedy_positions
@@ -15,6 +15,7 @@ from netecon.ordering.reductions import reduce
 from netecon.ordering.result import Ordering
 
 
+@checks_options
 def acyclic_order(
     net: Network,
     weighted: bool = True,

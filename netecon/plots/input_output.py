@@ -11,7 +11,7 @@ from matplotlib.transforms import Bbox
 
 from netecon import leontief
 from netecon._parameters import check_number
-from netecon.errors import InvalidInput, MissingData, NotDefined, check_choice
+from netecon.errors import InvalidInput, MissingData, NotDefined, check_choice, checks_options
 from netecon.leontief.accounts import grouped
 from netecon.leontief.borders import domestic_system, is_world
 from netecon.leontief.exposures import PARTS
@@ -29,6 +29,7 @@ MOST_POINTS = 5000
 LONGEST_NAME = 30
 
 
+@checks_options
 def hidden_exposure(
     net: Economy | leontief.Exposure, *, top: int = 20, ax: Axes | None = None
 ) -> Axes:
@@ -50,6 +51,7 @@ def hidden_exposure(
     return _titled(ax, title + _of(len(shown), len(table), "highest"), measure)
 
 
+@checks_options
 def exposure_matrix(
     net: Economy | leontief.Exposure, *, part: str = "hidden", top: int = 20, ax: Axes | None = None
 ) -> Axes:
@@ -74,6 +76,7 @@ def exposure_matrix(
     return style.label(ax, title, "Supplier" if found.direction == "in" else "Final producer")
 
 
+@checks_options
 def key_sectors(net: Economy, *, top: int = 8, ax: Axes | None = None) -> Axes:
     """Each node's backward against its forward linkage, with an area that grows with output.
 
@@ -112,6 +115,7 @@ def key_sectors(net: Economy, *, top: int = 8, ax: Axes | None = None) -> Axes:
     return ax
 
 
+@checks_options
 def growth_components(
     growth: leontief.GrowthDecomposition, *, top: int = 20, ax: Axes | None = None
 ) -> Axes:

@@ -5,10 +5,11 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.colors import CenteredNorm
 
-from netecon.errors import InvalidInput
+from netecon.errors import InvalidInput, checks_options
 from netecon.plots import style
 
 
+@checks_options
 def leakage_surface(surface: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
     """The leakage rates of `CarbonLeakage.leakage_surface`, averaged over any runs.
 

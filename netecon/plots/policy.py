@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from netecon._parameters import check_number
-from netecon.errors import InvalidInput, MissingData
+from netecon.errors import InvalidInput, MissingData, checks_options
 from netecon.models.regional_policy import PolicyOutcome
 from netecon.plots import style
 
@@ -22,6 +22,7 @@ PARTS = {
 WELFARE_AXIS = "Change in welfare, %"
 
 
+@checks_options
 def winners_and_losers(
     outcome: PolicyOutcome | Mapping[str, PolicyOutcome], *, top: int = 10, ax: Axes | None = None
 ) -> Axes:
@@ -35,6 +36,7 @@ def winners_and_losers(
     return welfare_bars(welfare, top, ax)
 
 
+@checks_options
 def welfare_split(outcome: PolicyOutcome, *, top: int = 10, ax: Axes | None = None) -> Axes:
     """The parts of the welfare change, for the `top` best and worst regions; a dot is their sum."""
     parts = 100 * _checked(outcome).welfare_split
@@ -51,6 +53,7 @@ def welfare_split(outcome: PolicyOutcome, *, top: int = 10, ax: Axes | None = No
     return style.label(ax, "Where the change in welfare comes from", "Change in log welfare × 100")
 
 
+@checks_options
 def net_contributions(outcome: PolicyOutcome, *, ax: Axes | None = None) -> Axes:
     """Each member's change in welfare against the change in what it pays to the union."""
     regions = _checked(outcome).to_frame()
@@ -101,7 +104,7 @@ def contribution_dots(members: pd.DataFrame, ax: Axes | None) -> Axes:
 def _checked(outcome: Any) -> PolicyOutcome:
     if not isinstance(outcome, PolicyOutcome):
         raise InvalidInput(
-            f"This plot needs what RegionalPolicy.solve returns; got a {type(outcome).__name__}."
+            f"This plot needs what RegionalPolicy.solve returns; got {type(outcome).__name__}."
         )
     return outcome
 

@@ -9,7 +9,7 @@ from matplotlib.ticker import MaxNLocator
 
 from netecon._parameters import check_number
 from netecon.cascades import Cascade
-from netecon.errors import InvalidInput, check_choice
+from netecon.errors import InvalidInput, check_choice, checks_options
 from netecon.experiments.hubs import HubShock
 from netecon.plots import style
 
@@ -21,6 +21,7 @@ LINKS = {
 LONGEST_NAME = 30
 
 
+@checks_options
 def hub_losses(result: HubShock, *, ax: Axes | None = None) -> Axes:
     """Each target's loss as a bar, with marks for its controls of the same size and at random."""
     _check(result, HubShock, "hub_losses", "hub_shock")
@@ -56,6 +57,7 @@ def _marks(ax: Axes, rows: pd.DataFrame, column: str, marker: str, name: str) ->
     return ax.plot(100 * rows[column], rows["y"], marker, label=name, clip_on=False, **look)
 
 
+@checks_options
 def hub_paths(result: HubShock, target: Any = None, *, ax: Axes | None = None) -> Axes:
     """The loss and recovery of one target, on fixed and on rewiring links.
 
@@ -79,6 +81,7 @@ def hub_paths(result: HubShock, target: Any = None, *, ax: Axes | None = None) -
     return style.label(ax, title, "Step", f"% of all {result.quantity} lost")
 
 
+@checks_options
 def hardest_hit(
     result: HubShock, target: Any = None, *, top: int = 10, ax: Axes | None = None
 ) -> Axes:
@@ -103,6 +106,7 @@ def hardest_hit(
     return style.label(ax, title, f"% of own {own} lost at the shock's last step")
 
 
+@checks_options
 def attack_curves(curves: pd.DataFrame, measure: str = "output", *, ax: Axes | None = None) -> Axes:
     """What is left as nodes are removed, from `attack_curve`: "output" or "giant_component"."""
     titles = {"output": "What is left after the cascade", "giant_component": "The giant component"}
@@ -123,11 +127,12 @@ def attack_curves(curves: pd.DataFrame, measure: str = "output", *, ax: Axes | N
     return style.label(ax, titles[measure], "Nodes removed", f"% of {whole}")
 
 
-def cascade_rounds(cascade: Cascade, *, most: int = 15, ax: Axes | None = None) -> Axes:
-    """The loss so far after each of the first `most` rounds, direct apart from indirect."""
+@checks_options
+def cascade_rounds(cascade: Cascade, *, rounds: int = 15, ax: Axes | None = None) -> Axes:
+    """The loss so far after each of the first `rounds`, direct apart from indirect."""
     _check(cascade, Cascade, "cascade_rounds", "a cascade")
-    check_number("most", most, whole=True, at_least=1)
-    lost = 100 * (cascade.rounds.iloc[: most + 1] @ cascade.weights)
+    check_number("rounds", rounds, whole=True, at_least=1)
+    lost = 100 * (cascade.rounds.iloc[: rounds + 1] @ cascade.weights)
     ax, direct = style.axes(ax), np.minimum(lost, 100 * cascade.total_direct)
     ax.bar(lost.index, direct, color=style.BLUE, label="Direct")
     ax.bar(lost.index, lost - direct, bottom=direct, color=style.SKY, label="Through the network")

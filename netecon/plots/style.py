@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
 from netecon._atomic import atomic_path
-from netecon.errors import check_choice
+from netecon.errors import check_choice, checks_options
 
 # Okabe and Ito's palette, which stays distinct under every common kind of colour blindness.
 BLUE, VERMILION, GREEN, ORANGE = "#0072B2", "#D55E00", "#009E73", "#E69F00"
@@ -84,6 +84,7 @@ def short_numbers() -> FuncFormatter:
     return FuncFormatter(lambda value, _: short_number(value))
 
 
+@checks_options
 def save(
     figure: Figure | Axes | Animation, path: str | os.PathLike[str], *, dpi: int = 200
 ) -> None:

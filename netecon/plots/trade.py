@@ -12,7 +12,7 @@ from matplotlib.ticker import MaxNLocator
 from scipy.optimize import isotonic_regression
 
 from netecon._parameters import check_number
-from netecon.errors import InvalidInput, NotDefined, check_choice
+from netecon.errors import InvalidInput, NotDefined, check_choice, checks_options
 from netecon.plots import style
 
 # For each view: its title, then the column and the words of each axis.
@@ -24,6 +24,7 @@ VIEWS = {
 MARKERS = "os^Dv<>P"
 
 
+@checks_options
 def trade_shock(
     result: Any,
     *,
@@ -108,6 +109,7 @@ def trade_shock_panels(
     return panels
 
 
+@checks_options
 def yearly_coefficients(model: Any, term: Hashable, *, ax: Axes | None = None) -> Axes:
     """A trade cost's coefficient in each year of a `TradeShocks`, with 95% intervals."""
     given = getattr(model, "coefficients", model)
@@ -119,6 +121,7 @@ def yearly_coefficients(model: Any, term: Hashable, *, ax: Axes | None = None) -
     return style.label(_whole_years(ax), str(term), y="PPML coefficient")
 
 
+@checks_options
 def trade_leaders(
     panel: pd.DataFrame,
     measure: Hashable = "export_share",
@@ -155,6 +158,7 @@ def trade_leaders(
     return style.label(_whole_years(ax), title, y=_words(measure))
 
 
+@checks_options
 def correlation_trends(
     correlations: pd.DataFrame, indicator: Hashable | None = None, *, ax: Axes | None = None
 ) -> Axes:
@@ -171,6 +175,7 @@ def correlation_trends(
     return style.label(_whole_years(ax), f"Centrality and {indicator}", y="Correlation")
 
 
+@checks_options
 def quantile_effects(fit: Any, term: Hashable, *, ax: Axes | None = None) -> Axes:
     """A term's coefficient at each quantile of `fit_quantiles`, with 95% intervals."""
     table = _table(fit, "fit_quantiles", "quantile", "term", "coefficient", "lower", "upper")
@@ -181,6 +186,7 @@ def quantile_effects(fit: Any, term: Hashable, *, ax: Axes | None = None) -> Axe
     return style.label(ax, f"{term}, by quantile", "Quantile", "Coefficient")
 
 
+@checks_options
 def coefficient_heatmap(matrix: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
     """A `coefficient_matrix`, times 100. Only cells that are significant at 5% have colour."""
     keys = ["outcome", "policy", "lag"]

@@ -15,6 +15,9 @@ from netecon.networks.links import frozen
 from netecon.rewiring.costs import Prices, Wedge
 from netecon.solvers.fixed_point import check_limits
 
+# Listed so that a misspelling of one of them is met with the right suggestion.
+EVOLVE_OPTIONS = ("rule", "steps", "shock", "rng", "churn", "tol", "max_iter")
+
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
@@ -46,7 +49,7 @@ class Market(ABC):
     ) -> None:
         check_limits(tol, max_iter)
         for option in options:
-            check_choice("option", option, [*self.cascade_options, "churn", "tol", "max_iter"])
+            check_choice("option", option, [*self.cascade_options, *EVOLVE_OPTIONS])
         self.net, self.spare, self.options = net, spare, options
         self.limits: dict[str, Any] = {"tol": tol, "max_iter": max_iter}
         self.fixed_links = spread_of(net, **options)

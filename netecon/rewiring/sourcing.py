@@ -1,6 +1,5 @@
 """Rules in which spending moves between origins with a constant elasticity."""
 
-import warnings
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from netecon._parameters import parameter
-from netecon.errors import InvalidInput, MissingData, NeteconWarning, name_some, suggest
+from netecon.errors import InvalidInput, MissingData, name_some, suggest, warn
 from netecon.networks import InputOutputNetwork, TradeNetwork
 from netecon.networks.interchange import check_dense_size
 from netecon.networks.links import with_weights
@@ -66,7 +65,7 @@ class Sourcing(BuiltInRule):
                 "Each product has one origin in this table, so nothing can rewire. Add the node "
                 "column 'imports' to let buyers turn to suppliers abroad."
             )
-            warnings.warn(message, NeteconWarning, stacklevel=2)
+            warn(message)
             return None
         bought = resting.sum(axis=0)
         abroad = ratio(imports, imports + bought)[buyers]

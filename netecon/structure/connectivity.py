@@ -8,7 +8,7 @@ from scipy.sparse import csgraph
 from netecon._compiled import in_threads
 from netecon._parameters import check_number
 from netecon._streams import Rng, generator
-from netecon.errors import check_choice
+from netecon.errors import check_choice, checks_options
 from netecon.networks import Network
 from netecon.networks.links import arrays_of, largest_component
 from netecon.networks.paths import check_path_work, link_lengths, search_from
@@ -23,6 +23,7 @@ def numbered_by_size(groups: np.ndarray) -> np.ndarray:
     return np.argsort(np.argsort(-np.bincount(codes), kind="stable"))[codes]
 
 
+@checks_options
 def components(net: Network, *, connection: str = "strong") -> pd.Series:
     """Each node's "strong" or "weak" component, numbered from 0 for the largest."""
     check_choice("connection", connection, ["strong", "weak"])
@@ -55,6 +56,7 @@ def _reached(links: sparse.csr_array, sources: np.ndarray) -> np.ndarray:
     return np.bincount(found, minlength=n + 1)[:n] > 0
 
 
+@checks_options
 def core_numbers(net: Network, *, direction: str = "total") -> pd.Series:
     """The largest k for which each node is in a group whose members all have k links within it.
 
@@ -79,13 +81,15 @@ def core_numbers(net: Network, *, direction: str = "total") -> pd.Series:
     return net._series(cores, "core_number")
 
 
+@checks_options
 def path_lengths(
     net: Network, *, length: str = "hops", samples: int | None = None, rng: Rng = None
 ) -> pd.Series:
     """The `mean` and `longest` shortest path, and the share of ordered pairs that are `reachable`.
 
     `length` is as in `centrality.betweenness`. With `samples`, only paths from that many random
-    nodes are used: the mean then has a `standard_error`, and the longest is a lower bound.
+    nodes are used: the mean then has a `standard_error`, and the longest is a lower bound. The mean
+    is NaN where no node reaches another.
     """
     links_of(net)
     n, sources = net.n_nodes, np.arange(net.n_nodes)

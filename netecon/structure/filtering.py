@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from netecon._parameters import check_number
+from netecon.errors import checks_options
 from netecon.networks import Network
 from netecon.networks.links import keep_links, row_of_each_link
 from netecon.structure.pairs import links_of
@@ -22,10 +23,12 @@ def disparity(net: Network) -> pd.DataFrame:
     return Network(links_of(net), net.labels).edges().assign(p_value=p_values(net))
 
 
+@checks_options
 def backbone(net: Kind, *, significance: float = 0.05) -> Kind:
     """The links with a `disparity` p-value below `significance`. The rest go outside."""
     check_number("significance", significance, above=0, at_most=1)
-    return net._with_flows(keep_links(links_of(net), p_values(net) < significance))
+    kept = keep_links(links_of(net), p_values(net) < significance)
+    return net._with_flows(kept)
 
 
 def p_values(net: Network) -> np.ndarray:

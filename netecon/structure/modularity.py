@@ -9,6 +9,7 @@ from scipy import sparse
 
 from netecon._parameters import check_number
 from netecon._streams import Rng, child_seeds
+from netecon.errors import checks_options
 from netecon.networks import Network
 from netecon.networks.interchange import bare_igraph
 from netecon.networks.links import row_of_each_link
@@ -32,6 +33,7 @@ class Communities:
         return f"{self.membership.nunique():,} communities, with modularity {self.modularity:.3f}"
 
 
+@checks_options
 def communities(
     net: Network, *, weighted: bool = True, resolution: float = 1.0, rng: Rng = 0
 ) -> Communities:

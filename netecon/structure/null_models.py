@@ -10,7 +10,14 @@ from scipy import optimize, sparse, special
 from netecon._compiled import kernel
 from netecon._parameters import check_number
 from netecon._streams import Rng, child_seeds, generator
-from netecon.errors import NotConverged, TooLarge, check_choice
+from netecon.errors import (
+    InvalidInput,
+    NotConverged,
+    NotDefined,
+    TooLarge,
+    check_choice,
+    checks_options,
+)
 from netecon.networks import Network
 from netecon.networks.links import row_of_each_link
 from netecon.structure.pairs import links_of
@@ -19,6 +26,7 @@ SWAPS_A_LINK = 10
 MOST_DEGREE_PAIRS, MOST_NODES = 4000, 50_000
 
 
+@checks_options
 def null_model(net: Network, *, method: str = "degree-preserving", rng: Rng = None) -> Network:
     """A synthetic network with the same nodes and random links.
 
@@ -38,6 +46,7 @@ def null_model(net: Network, *, method: str = "degree-preserving", rng: Rng = No
     )
 
 
+@checks_options
 def surprise(
     net: Network,
     statistic: Callable[[Network], Any],
@@ -58,6 +67,13 @@ def surprise(
             value if isinstance(value, pd.Series | Mapping) else {name: value}, dtype=float
         )
 
+    if not links_of(net).nnz:
+        raise NotDefined("The network has no links, so there are none to shuffle.")
+    if not callable(statistic):
+        raise InvalidInput(
+            "statistic must be a function of a network, such as ne.structure.reciprocity; "
+            f"got {statistic!r}."
+        )
     check_number("runs", runs, whole=True, at_least=2)
     observed = values_of(net)
     null = pd.DataFrame(

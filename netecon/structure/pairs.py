@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from netecon.errors import checks_options
 from netecon.networks.links import with_weights
 from netecon.networks.network import Network, check_network
 
@@ -20,6 +21,7 @@ def density(net: Network) -> float:
     return links_of(net).nnz / max(net.n_nodes * (net.n_nodes - 1), 1)
 
 
+@checks_options
 def reciprocity(net: Network, *, weighted: bool = True) -> float:
     """The share of flow that is matched by a flow back (Squartini et al. 2013).
 
@@ -29,6 +31,7 @@ def reciprocity(net: Network, *, weighted: bool = True) -> float:
     return float(links.minimum(links.T).sum() / links.sum()) if links.nnz else np.nan
 
 
+@checks_options
 def assortativity(net: Network, *, weighted: bool = True) -> pd.Series:
     """Correlations over links between the seller's and the buyer's size (Foster et al. 2010).
 

@@ -16,7 +16,7 @@ def link_survival(history: History) -> pd.DataFrame:
     with the one before.
     """
     if not isinstance(history, History):
-        raise InvalidInput(f"Link survival needs a History, not a {type(history).__name__}.")
+        raise InvalidInput(f"Link survival needs a History, not {type(history).__name__}.")
     first = history[0]
     weights, unbroken, rows = np.abs(first.adjacency.data), np.ones(first.n_links, bool), []
     for net in history:

@@ -5,12 +5,14 @@ import pandas as pd
 from scipy import sparse
 
 from netecon._compiled import in_threads, kernel
+from netecon.errors import checks_options
 from netecon.networks import Network
 from netecon.networks.links import arrays_of, keep_links, row_of_each_link, with_weights
 from netecon.solvers.scaling import ratio
 from netecon.structure.pairs import links_of
 
 
+@checks_options
 def clustering(net: Network, *, weighted: bool = True) -> pd.Series:
     """The share of possible directed triangles that each node is in (Fagiolo 2007).
 

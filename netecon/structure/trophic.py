@@ -3,12 +3,14 @@
 import numpy as np
 import pandas as pd
 
+from netecon.errors import checks_options
 from netecon.networks import Network
 from netecon.networks.links import row_of_each_link
 from netecon.solvers.laplacian import Laplacian
 from netecon.structure.pairs import links_of
 
 
+@checks_options
 def trophic_levels(net: Network, *, weighted: bool = True) -> pd.Series:
     """The levels at which links come nearest to rising by one (MacKay, Johnson and Sansom 2020).
 
@@ -29,8 +31,12 @@ def trophic_levels(net: Network, *, weighted: bool = True) -> pd.Series:
     return net._series(net._cached(("trophic", weighted), solve).copy(), "trophic_level")
 
 
+@checks_options
 def trophic_coherence(net: Network, *, weighted: bool = True) -> float:
-    """1 if every link rises by exactly one level, and 0 if all flow goes round in circles."""
+    """1 if every link rises by exactly one level, and 0 if all flow goes round in circles.
+
+    NaN without links.
+    """
     links, levels = links_of(net, weighted), trophic_levels(net, weighted=weighted).to_numpy()
     misfit = (levels[links.indices] - levels[row_of_each_link(links)] - 1) ** 2
     return float(1 - np.average(misfit, weights=links.data)) if links.nnz else np.nan

@@ -13,7 +13,7 @@ from netecon.plots import shocks, style
     [("weak", nx.weakly_connected_components), ("strong", nx.strongly_connected_components)],
 )
 def test_each_point_is_a_cascade_and_a_component(firms, connection, components):
-    curve = attack_curve(firms, "size", most=150, points=3, runs=0, connection=connection)
+    curve = attack_curve(firms, "size", top=150, points=3, runs=0, connection=connection)
     ranked = firms.output.sort_values(ascending=False).index
     assert curve["removed"].tolist() == [0, 50, 100, 150]
     for row in curve.iloc[1:].itertuples():
@@ -35,7 +35,7 @@ def test_hubs_do_more_harm_than_random_nodes(firms):
 
 
 def test_removing_every_bank_leaves_nothing(banks):
-    last = attack_curve(banks, most=banks.n_nodes, points=2, runs=0).iloc[-1]
+    last = attack_curve(banks, top=banks.n_nodes, points=2, runs=0).iloc[-1]
     assert (last["output"], last["giant_component"]) == pytest.approx((0, 0))
-    with pytest.raises(InvalidInput, match="most"):
-        attack_curve(banks, most=banks.n_nodes + 1)
+    with pytest.raises(InvalidInput, match="top"):
+        attack_curve(banks, top=banks.n_nodes + 1)

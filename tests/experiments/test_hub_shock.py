@@ -185,7 +185,7 @@ def test_figures_show_the_tables(oil, result):
     names = shocks.hardest_hit(result, "SAU", top=2, ax=axes[2]).get_yticklabels()
     assert [name.get_text() for name in names] == list(result.hardest_hit("SAU", top=2).iloc[:, 2])
     spread = cascade(oil, Shock("SAU", 0.5))
-    top = shocks.cascade_rounds(spread, most=1000, ax=axes[3]).patches[-1]
+    top = shocks.cascade_rounds(spread, rounds=1000, ax=axes[3]).patches[-1]
     assert top.get_y() + top.get_height() == pytest.approx(100 * spread.total)
 
 
@@ -193,3 +193,9 @@ def test_labels_stay_text_in_a_notebook(result):
     marked = replace(result, _names={"SAU": "<b>Saudi</b>"}, notes=("<i>",))
     assert "&lt;b&gt;Saudi" in marked._repr_html_()
     assert "<i>" not in marked._repr_html_()
+
+
+def test_a_scaled_control_loses_no_more_than_everything():
+    net = ne.Network.from_adjacency([[0, 9, 0], [9, 0, 1], [1, 0, 0]])
+    table = ne.experiments.hub_shock(net, 2, 1, mode="together", rewiring=False).to_frame()
+    assert table["matched_loss"].tolist() == [1.0]

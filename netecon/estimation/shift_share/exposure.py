@@ -7,7 +7,14 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from netecon.errors import InvalidInput, MissingData, NotDefined, check_choice, name_some
+from netecon.errors import (
+    InvalidInput,
+    MissingData,
+    NotDefined,
+    check_choice,
+    checks_options,
+    name_some,
+)
 from netecon.estimation.sample import as_list
 from netecon.estimation.shift_share.markets import Columns, ForeignMarkets, whole_years
 from netecon.networks import History, ProductionNetwork
@@ -24,6 +31,7 @@ SHOCKS = {
 TIERS = tuple(zip(*SHOCKS.values(), strict=True))
 
 
+@checks_options
 def shift_share_exposure(
     networks: History | Mapping[int, ProductionNetwork] | ProductionNetwork,
     *,

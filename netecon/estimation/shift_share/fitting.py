@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from netecon._parameters import check_number
-from netecon.errors import InvalidInput, MissingData, NotDefined, name_some
+from netecon.errors import InvalidInput, MissingData, NotDefined, checks_options, name_some
 from netecon.estimation.estimates import Regression
 from netecon.estimation.regression import regress
 from netecon.estimation.sample import as_list, columns_of, numbers, row_names
@@ -52,6 +52,7 @@ class ShiftShareFit(Regression):
         return pd.concat(frames, names=["specification"])
 
 
+@checks_options
 def fit_shift_share(
     exposure: pd.DataFrame,
     outcome: Hashable = "sales_growth",

@@ -1,6 +1,5 @@
 """Running a three-tier model, and replaying any of its steps as a network."""
 
-import warnings
 from abc import abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
@@ -14,7 +13,7 @@ from netecon._parameters import Parameters, check_number
 from netecon._plain import plain
 from netecon._streams import Rng, child_seeds
 from netecon.cascades.shock import Shock, Shocks, as_shocks
-from netecon.errors import NeteconWarning
+from netecon.errors import checks_options, warn
 from netecon.models._tiers.economy import Economy
 from netecon.models._tiers.phases import match_at_random
 from netecon.models._tiers.snapshots import credit_network, production_network, roster
@@ -53,6 +52,7 @@ class TieredModel(DynamicModel):
         """What the model itself has scheduled; each has a `start`."""
         return ()
 
+    @checks_options
     def run(self, steps: int = 1000, rng: Rng = None, *, shock: Shocks = None) -> Run:
         """Simulate `steps` periods. Agents are labelled D001, ..., U001, ... and B001, ...
 
@@ -165,7 +165,7 @@ def _warn_if_late(events: Sequence[Any], steps: int) -> None:
     for event in events:
         if event.start > steps:
             message = f"{event!r} starts at step {event.start:,}, after the run ends at {steps:,}."
-            warnings.warn(message, NeteconWarning, stacklevel=3)
+            warn(message)
 
 
 def _in_plain_values(parameters: dict[str, Any]) -> dict[str, Any]:

@@ -27,9 +27,9 @@ class Economy:
     def __init__(self, model: LeakageParameters, seed: int) -> None:
         self.model = model
         self.rng = np.random.default_rng(seed)
-        self.n_suppliers, self.n_buyers = 2 * model.n_upstream, 2 * model.n_downstream
-        self.supplier_region = np.repeat([0, 1], model.n_upstream)
-        self.home = np.repeat([0, 1], model.n_downstream)
+        self.n_suppliers, self.n_buyers = 2 * model.upstream_firms, 2 * model.downstream_firms
+        self.supplier_region = np.repeat([0, 1], model.upstream_firms)
+        self.home = np.repeat([0, 1], model.downstream_firms)
         least = model._by_region("least_productivity")[self.home]
         self.talent = least + model.productivity_range * self.rng.random(self.n_buyers)
         spread = model.volatility / math.sqrt(1 - model.persistence**2)
@@ -40,7 +40,7 @@ class Economy:
         self.intensity = np.zeros(2)
         self.incumbent = np.full(self.n_buyers, NOBODY)
         seen = self.n_suppliers if model.full_search else min(model.sample_size, self.n_suppliers)
-        self.visit_odds = visit_odds(int(model.n_upstream), int(seen))
+        self.visit_odds = visit_odds(int(model.upstream_firms), int(seen))
         self.markup = model.demand_elasticity / (model.demand_elasticity - 1)
         self.regimes = {
             (taxed, adjusted): delivery_terms(model, taxed=taxed, adjusted=adjusted)
@@ -88,9 +88,9 @@ class Economy:
 
     def visit_suppliers(self) -> None:
         """Only the most productive that a buyer meets in each region can win its order."""
-        ranking = np.full((2, self.model.n_upstream + 1), NOBODY)
+        ranking = np.full((2, self.model.upstream_firms + 1), NOBODY)
         ranking[:, :-1] = np.argsort(-self.supplier_productivity.reshape(2, -1), kind="stable")
-        ranking[1, :-1] += self.model.n_upstream
+        ranking[1, :-1] += self.model.upstream_firms
         draws = self.rng.random((self.n_buyers, 3))
         self.visited = best_visited(ranking, *self.visit_odds, draws)
 

@@ -11,7 +11,7 @@ from scipy import sparse
 from netecon._parameters import check_number
 from netecon._streams import Rng, child_seeds
 from netecon.cascades.shock import Shocks, as_shocks, shock_sizes
-from netecon.errors import InvalidInput
+from netecon.errors import InvalidInput, checks_options
 from netecon.models.carbon_leakage.economy import Economy
 from netecon.models.carbon_leakage.effects import percent_effects
 from netecon.models.carbon_leakage.parameters import LeakageParameters
@@ -35,6 +35,7 @@ class CarbonLeakage(LeakageParameters, DynamicModel):
     600
     """
 
+    @checks_options
     def run(self, steps: int = 500, rng: Rng = None, *, shock: Shocks = None) -> Run:
         """Simulate `steps` periods. "output" is the quantity of intermediate goods delivered.
 
@@ -46,6 +47,7 @@ class CarbonLeakage(LeakageParameters, DynamicModel):
         series = records.series()
         return Run(series, History.lazy(records, series.index), "CarbonLeakage", self.to_dict())
 
+    @checks_options
     def policy_effects(self, steps: int = 500, rng: Rng = None, *, since: int = 301) -> pd.Series:
         """What the taxes and the border adjustment change, in per cent.
 
@@ -64,6 +66,7 @@ class CarbonLeakage(LeakageParameters, DynamicModel):
         baseline = self._without_policy()._records(steps, seed).series()
         return percent_effects(self._records(steps, seed).series(), baseline, since)
 
+    @checks_options
     def leakage_surface(
         self,
         taxes: Iterable[float] = (0.1, 0.2, 0.3, 0.45, 0.6),

@@ -14,8 +14,8 @@ REGIONS = ("North", "South")
 class LeakageParameters(Parameters):
     """Every number that `CarbonLeakage` takes."""
 
-    n_upstream: int = parameter(200, "suppliers in each region", at_least=1)
-    n_downstream: int = parameter(300, "final-good firms in each region", at_least=1)
+    upstream_firms: int = parameter(200, "suppliers in each region", at_least=1)
+    downstream_firms: int = parameter(300, "final-good firms in each region", at_least=1)
 
     carbon_tax: float = parameter(0.0, "z, the North's tax on a unit of emissions", at_least=0)
     south_carbon_tax: float = parameter(0.0, "the South's tax", at_least=0)

@@ -37,7 +37,10 @@ def firm_table(model: LeakageParameters) -> pd.DataFrame:
     """Every firm's region and sector: suppliers first, and within a sector the North first."""
     rows = {
         f"{region}_{sector[0].upper()}{number}": (region, sector)
-        for sector, count in (("upstream", model.n_upstream), ("downstream", model.n_downstream))
+        for sector, count in (
+            ("upstream", model.upstream_firms),
+            ("downstream", model.downstream_firms),
+        )
         for region in REGIONS
         for number in range(1, count + 1)
     }
@@ -57,7 +60,7 @@ class Records:
         now, n_suppliers = self.periods[position], len(self.supplier_net_worth)
         buyers = np.flatnonzero(now.supplier != NOBODY)
         sellers = now.supplier[buyers]
-        route = sellers // self.model.n_upstream, buyers // self.model.n_downstream
+        route = sellers // self.model.upstream_firms, buyers // self.model.downstream_firms
         effort = now.order[buyers] / now.supplier_productivity[sellers]
         charge = now.benchmark_charge[route] * now.order[buyers]
         bill = now.delivery.price[route] * effort + charge
@@ -131,6 +134,6 @@ class Records:
     def _by_route(self, values: str | np.ndarray) -> np.ndarray:
         """Buyers' values added up by step, the supplier's region and the buyer's."""
         amounts = self._stack(values) if isinstance(values, str) else values
-        southern = self._stack("supplier") >= self.model.n_upstream
+        southern = self._stack("supplier") >= self.model.upstream_firms
         parts = [(amounts * side).reshape(len(amounts), 2, -1) for side in (~southern, southern)]
         return np.stack([part.sum(axis=2) for part in parts], axis=1)

@@ -56,7 +56,7 @@ def country_table(
     world: World, demand: np.ndarray, divisions: pd.DataFrame, firms: pd.DataFrame
 ) -> pd.DataFrame:
     """A row a country. A mean over no firms, such as the export price in autarky, is NaN."""
-    n, power = world.model.n_countries, 1 - world.model.elasticity
+    n, power = world.model.n_countries, 1 - world.model.demand_elasticity
     values, counts = by_pair(divisions, divisions["revenue"]), by_pair(divisions, None)
     prices = by_pair(divisions, divisions["price"])
     tilted = by_pair(divisions, divisions["price"] ** power).sum(axis=0)

@@ -23,7 +23,7 @@ class Divisions(NamedTuple):
 def active_divisions(world: World, demand: np.ndarray) -> Divisions:
     """Who sells where, when each market has the demand level B = P^σ·Q/N."""
     model = world.model
-    sigma = float(model.elasticity)
+    sigma = float(model.demand_elasticity)
     markup = sigma / (sigma - 1)
     where, outcome = _enter_markets(
         demand * markup**-sigma * world.trade_costs ** (1 - sigma),

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from netecon.cascades.shock import Shocks, as_shocks
+from netecon.errors import checks_options
 from netecon.models.export_network import accounts
 from netecon.models.export_network.balance import balance_trade
 from netecon.models.export_network.divisions import active_divisions
@@ -55,6 +56,7 @@ class ExportEquilibrium:
         """The statistics of the thesis's table 3.2, with shares as fractions."""
         return stylised_facts(self._firms, self._countries, self.quantities)
 
+    @checks_options
     def shocked(
         self, shock: Shocks, *, tol: float | None = None, max_iter: int = 100
     ) -> "ExportEquilibrium":

@@ -9,7 +9,7 @@ from netecon._parameters import check_number
 from netecon._streams import Rng, generator
 from netecon.cascades.shock import Shock, Shocks, as_shocks
 from netecon.centrality.comparison import MEASURES
-from netecon.errors import InvalidInput, check_choice
+from netecon.errors import InvalidInput, check_choice, checks_options
 from netecon.models.export_network.equilibrium import ExportEquilibrium, solve_world
 from netecon.models.export_network.parameters import ExportParameters
 from netecon.models.export_network.spreads import SpreadShock, find_hub
@@ -31,6 +31,7 @@ class ExportNetwork(ExportParameters):
     20
     """
 
+    @checks_options
     def solve(
         self,
         rng: Rng = None,
@@ -48,6 +49,7 @@ class ExportNetwork(ExportParameters):
         baseline = solve_world(World.draw(self, generator(rng)), start, tol, max_iter)
         return baseline.shocked(shock, tol=tol, max_iter=max_iter)
 
+    @checks_options
     def path(
         self,
         shock: Shocks,
@@ -68,18 +70,19 @@ class ExportNetwork(ExportParameters):
         """
         return History(each.network for each in self._equilibria(shock, steps, rng, tol, max_iter))
 
+    @checks_options
     def spread_shock(
         self,
         size: float = 0.2,
         *,
-        centrality: str = "out_strength",
+        by: str = "out_strength",
         rng: Rng = None,
         tol: float | None = None,
         max_iter: int = 100,
     ) -> SpreadShock:
         """Add `size` to the spread of the most central country, and instead to a random other's.
 
-        `centrality` is any name that `netecon.centrality.measure` takes. It is measured on the
+        `by` is any name that `netecon.centrality.measure` takes. It is measured on the
         quantities traded, so the default is the thesis's out-degree with weights. The thesis does
         not give the size; 0.2 was fitted to the fall in GDP that its table 3.3 implies.
 
@@ -88,10 +91,10 @@ class ExportNetwork(ExportParameters):
         True
         """
         check_number("size", size, above=0, at_most=1)
-        check_choice("centrality", centrality, MEASURES)
+        check_choice("centrality", by, MEASURES)
         random = generator(rng)
         baseline = self.solve(random, tol=tol, max_iter=max_iter)
-        hub = find_hub(baseline, centrality)
+        hub = find_hub(baseline, by)
         control = str(random.choice(baseline.network.labels.drop(hub)))
         after_hub, after_control = (
             baseline.shocked(Shock(target, size), tol=tol, max_iter=max_iter)
@@ -126,7 +129,7 @@ class ExportNetwork(ExportParameters):
                 raise InvalidInput("[spread_shock] picks its own targets: drop shock and steps.")
             options = scenario._table("spread_shock")
             for key in options:
-                check_choice("key in [spread_shock]", key, ["size", "centrality", "average"])
+                check_choice("key in [spread_shock]", key, ["size", "by", "average"])
             average = options.pop("average", "weighted")
             return model.spread_shock(**options, rng=rng, **limits).to_frame(average=average)
         shocks = scenario._shocks()

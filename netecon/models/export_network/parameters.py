@@ -16,7 +16,7 @@ class ExportParameters(Parameters):
     n_firms: int = parameter(1000, "Nf, in each country", at_least=1)
     frictions: bool = parameter(True, "whether a monopolist bank prices each loan")
     symmetric: bool = parameter(False, "whether countries are alike, as in the first scenario")
-    elasticity: float = parameter(3.8, "σ, between varieties", above=1)
+    demand_elasticity: float = parameter(3.8, "σ, between varieties", above=1)
     risk_free_rate: float = parameter(0.02, "i, before the sovereign spread", at_least=0)
 
     productivity_shape: float = parameter(4.5, "of its Pareto law", above=0)

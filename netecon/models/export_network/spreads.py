@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from netecon import centrality
-from netecon.errors import check_choice
+from netecon.errors import check_choice, checks_options
 from netecon.models.export_network.equilibrium import ExportEquilibrium
 from netecon.solvers.scaling import ratio
 
@@ -34,6 +34,7 @@ class SpreadShock:
     after_hub: ExportEquilibrium
     after_control: ExportEquilibrium
 
+    @checks_options
     def to_frame(self, *, average: str = "weighted") -> pd.DataFrame:
         """Table 3.3: percentage changes, over all countries and over the rest without the one hit.
 

@@ -3,20 +3,20 @@
 from netecon.models.firm_sourcing.fitting import SourcingEstimate
 from netecon.models.firm_sourcing.model import FirmSourcing
 from netecon.models.firm_sourcing.moments import published_moments, sourcing_moments
-from netecon.models.firm_sourcing.parameters import TradeShock
+from netecon.models.firm_sourcing.parameters import ForeignShock
 from netecon.models.firm_sourcing.results import (
+    SourcingCounterfactual,
     SourcingEquilibrium,
     SourcingOutcome,
-    TradeCounterfactual,
 )
 
 __all__ = [
     "FirmSourcing",
+    "ForeignShock",
+    "SourcingCounterfactual",
     "SourcingEquilibrium",
     "SourcingEstimate",
     "SourcingOutcome",
-    "TradeCounterfactual",
-    "TradeShock",
     "published_moments",
     "sourcing_moments",
 ]

@@ -9,7 +9,7 @@ import numpy as np
 
 from netecon.errors import NotDefined
 from netecon.models.firm_sourcing.accounts import Accounts
-from netecon.models.firm_sourcing.parameters import TradeShock
+from netecon.models.firm_sourcing.parameters import ForeignShock
 from netecon.models.firm_sourcing.population import Population
 from netecon.models.firm_sourcing.search import Search, log_gap
 from netecon.models.firm_sourcing.sourcing import Markets, Sourcing
@@ -50,17 +50,17 @@ class Economy:
         baseline = Cleared(found, (0.0, 0.0), max(search.iterations, 1), 0.0, gap)
         return cls(firms, baseline, tol, max_iter)
 
-    def with_fixed_links(self, shock: TradeShock) -> Cleared:
+    def with_fixed_links(self, shock: ForeignShock) -> Cleared:
         """The equilibrium in which every firm keeps its suppliers and its trade status."""
         return self._clear(shock, self.baseline.accounts.sourcing.held_fixed, (0.0, 0.0))
 
-    def with_endogenous_links(self, shock: TradeShock, fixed: Cleared) -> Cleared:
+    def with_endogenous_links(self, shock: ForeignShock, fixed: Cleared) -> Cleared:
         """The equilibrium in which firms choose again, sought from the one with fixed links."""
         return self._clear(shock, Sourcing.chosen, fixed.unknowns)
 
     def _clear(
         self,
-        shock: TradeShock,
+        shock: ForeignShock,
         respond: Callable[[Population, Markets], Sourcing],
         start: tuple[float, ...],
     ) -> Cleared:
@@ -92,7 +92,7 @@ class Economy:
         surplus = log_gap(exports, imports)
         return surplus if abs(surplus) > self.tol else 0.0
 
-    def _markets(self, shock: TradeShock, demand: float, currency: float = 0.0) -> Markets:
+    def _markets(self, shock: ForeignShock, demand: float, currency: float = 0.0) -> Markets:
         if shock.autarky:
             return Markets(math.exp(demand), 0.0, math.inf)
         sigma = self.firms.model.demand_elasticity

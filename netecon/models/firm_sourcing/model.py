@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import pandas as pd
 
 from netecon._streams import Rng
-from netecon.errors import InvalidInput, check_choice
+from netecon.errors import InvalidInput, check_choice, checks_options
 from netecon.models.firm_sourcing.clearing import Economy
 from netecon.models.firm_sourcing.fitting import SourcingEstimate, fit
-from netecon.models.firm_sourcing.parameters import SourcingParameters, TradeShock
+from netecon.models.firm_sourcing.parameters import ForeignShock, SourcingParameters
 from netecon.models.firm_sourcing.population import Draws, Population
 from netecon.models.firm_sourcing.results import LINKS, SourcingEquilibrium
 from netecon.models.scenario import Scenario
@@ -34,6 +34,7 @@ class FirmSourcing(SourcingParameters):
     ['baseline', 'fixed', 'endogenous']
     """
 
+    @checks_options
     def solve(
         self, rng: Rng = None, *, tol: float = TOL, max_iter: int = MAX_ITER
     ) -> SourcingEquilibrium:
@@ -45,9 +46,10 @@ class FirmSourcing(SourcingParameters):
         """
         check_limits(tol, max_iter)
         solved = self._solve(Draws.make(self, rng), tol, max_iter)
-        solved._warn_if_far(stacklevel=2)
+        solved._warn_if_far()
         return solved
 
+    @checks_options
     def estimate(
         self,
         data: ProductionNetwork | Mapping[str, float] | pd.Series | None = None,
@@ -66,7 +68,7 @@ class FirmSourcing(SourcingParameters):
         the objective by the share `tol`.
         """
         estimate = fit(self, data, Draws.make(self, rng), weights, tol, max_iter)
-        estimate.equilibrium._warn_if_far(stacklevel=2)
+        estimate.equilibrium._warn_if_far()
         return estimate
 
     def _solve(
@@ -80,17 +82,17 @@ class FirmSourcing(SourcingParameters):
         """A row for the baseline, and one for each shock and kind of links."""
         scenario._allow("links", "shock")
         links = check_choice("links", scenario.settings.get("links", "both"), ["both", *LINKS])
-        shocks: dict[str, TradeShock] = {}
+        shocks: dict[str, ForeignShock] = {}
         for number, table in enumerate(scenario._tables("shock"), start=1):
             name = str(table.pop("name", f"shock {number}"))
             if name == "baseline" or name in shocks:
                 raise InvalidInput(f"The name {name!r} is taken; give each shock its own.")
-            shocks[name] = TradeShock(**table)
+            shocks[name] = ForeignShock(**table)
         baseline = cls(**scenario._table("parameters")).solve(rng)
         rows = [{"case": "baseline"} | baseline._summary()]
         for name, shock in shocks.items():
             for kind, outcome in baseline._outcomes(shock, links).items():
                 if links in ("both", kind):
-                    outcome._warn_if_far(stacklevel=1)
+                    outcome._warn_if_far()
                     rows.append({"case": f"{name}, {kind} links"} | outcome._summary())
         return pd.DataFrame(rows)

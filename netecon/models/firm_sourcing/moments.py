@@ -8,7 +8,14 @@ import numpy as np
 import pandas as pd
 
 from netecon._parameters import check_number
-from netecon.errors import InvalidInput, MissingData, NotDefined, check_choice, name_some
+from netecon.errors import (
+    InvalidInput,
+    MissingData,
+    NotDefined,
+    check_choice,
+    checks_options,
+    name_some,
+)
 from netecon.estimation.shift_share.exposure import household_sales
 from netecon.leontief import import_price_effects
 from netecon.models.firm_sourcing.accounts import Accounts
@@ -48,6 +55,7 @@ def published_moments() -> pd.DataFrame:
     return pd.DataFrame({"data": columns[0], "model": columns[1]}, index=STATISTICS)
 
 
+@checks_options
 def sourcing_moments(
     net: ProductionNetwork, *, demand_elasticity: float = 4.0, input_elasticity: float = 2.0
 ) -> pd.Series:

@@ -46,11 +46,11 @@ class SourcingParameters(Parameters):
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
-class TradeShock(Parameters):
+class ForeignShock(Parameters):
     """A change abroad, as factors on the baseline in foreign currency; or the end of all trade.
 
-    >>> TradeShock(import_price=1.1, export_cost=1.1)
-    TradeShock(import_price=1.1, export_cost=1.1)
+    >>> ForeignShock(import_price=1.1, export_cost=1.1)
+    ForeignShock(import_price=1.1, export_cost=1.1)
     """
 
     import_price: float = parameter(1.0, "factor on the price of foreign inputs", above=0)

@@ -1,7 +1,6 @@
 """An equilibrium of the firm sourcing model, and its counterfactuals."""
 
 import math
-import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,10 +10,10 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from netecon.errors import InvalidInput, NeteconWarning, check_choice
+from netecon.errors import InvalidInput, check_choice, checks_options, warn
 from netecon.models.firm_sourcing.clearing import Cleared, Economy
 from netecon.models.firm_sourcing.moments import Observed
-from netecon.models.firm_sourcing.parameters import TradeShock
+from netecon.models.firm_sourcing.parameters import ForeignShock
 from netecon.networks import History, ProductionNetwork, Run
 from netecon.networks.audit import note
 
@@ -113,9 +112,9 @@ class SourcingOutcome:
             return verdict
         return f"{verdict} The baseline's own trade gap is {_percent(carried)}."
 
-    def _warn_if_far(self, stacklevel: int) -> None:
+    def _warn_if_far(self) -> None:
         if self.residual > max(WARN_ABOVE, self._economy.tol):
-            warnings.warn(self._verdict(), NeteconWarning, stacklevel=stacklevel + 1)
+            warn(self._verdict())
 
     def __repr__(self) -> str:
         shares = self._cleared.accounts.sourcing.shares
@@ -133,16 +132,20 @@ class SourcingEquilibrium(SourcingOutcome):
         shift = math.log(self._cleared.accounts.sourcing.markets.foreign_demand)
         return self._economy.firms.model.export_scale + shift
 
-    def autarky(self) -> "TradeCounterfactual":
+    def autarky(self) -> "SourcingCounterfactual":
         """The economy without imports or exports (section 4.4)."""
-        return self._compare(TradeShock(autarky=True))
+        return self._compare(ForeignShock(autarky=True))
 
-    def counterfactual(self, shock: TradeShock) -> "TradeCounterfactual":
+    def counterfactual(self, shock: ForeignShock) -> "SourcingCounterfactual":
         """The new general equilibrium after a shock, with fixed and with endogenous links."""
         return self._compare(_checked(shock))
 
+    @checks_options
     def path(
-        self, shocks: Iterable[TradeShock] | Mapping[Any, TradeShock], *, links: str = "endogenous"
+        self,
+        shocks: Iterable[ForeignShock] | Mapping[Any, ForeignShock],
+        *,
+        links: str = "endogenous",
     ) -> Run:
         """An equilibrium for each shock in turn, as a `Run` whose `history` holds the networks.
 
@@ -153,13 +156,13 @@ class SourcingEquilibrium(SourcingOutcome):
         check_choice("kind of links", links, LINKS)
         if not isinstance(shocks, Mapping):
             listed = shocks if pd.api.types.is_list_like(shocks) else [shocks]
-            shocks = dict(enumerate([TradeShock(), *listed]))
+            shocks = dict(enumerate([ForeignShock(), *listed]))
         plan, rows = [_checked(shock) for shock in shocks.values()], []
 
         def networks() -> Iterable[ProductionNetwork]:
             for shock in plan:
                 outcome = self._outcomes(shock, links)[links]
-                outcome._warn_if_far(stacklevel=5)
+                outcome._warn_if_far()
                 rows.append(shock.to_dict() | outcome._summary())
                 yield outcome.network
 
@@ -167,14 +170,16 @@ class SourcingEquilibrium(SourcingOutcome):
         parameters = self._economy.firms.model.to_dict() | {"links": links}
         return Run(pd.DataFrame(rows, index=history.steps), history, "FirmSourcing", parameters)
 
-    def _compare(self, shock: TradeShock) -> "TradeCounterfactual":
+    def _compare(self, shock: ForeignShock) -> "SourcingCounterfactual":
         outcomes = self._outcomes(shock)
-        outcomes["endogenous"]._warn_if_far(stacklevel=3)
-        return TradeCounterfactual(shock, self, **outcomes)
+        outcomes["endogenous"]._warn_if_far()
+        return SourcingCounterfactual(shock, self, **outcomes)
 
-    def _outcomes(self, shock: TradeShock, links: str = "endogenous") -> dict[str, SourcingOutcome]:
+    def _outcomes(
+        self, shock: ForeignShock, links: str = "endogenous"
+    ) -> dict[str, SourcingOutcome]:
         economy = self._economy
-        if shock == TradeShock():
+        if shock == ForeignShock():
             return {kind: SourcingOutcome(economy, economy.baseline, kind) for kind in LINKS}
         found = {"fixed": economy.with_fixed_links(shock)}
         if links != "fixed":
@@ -183,10 +188,10 @@ class SourcingEquilibrium(SourcingOutcome):
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class TradeCounterfactual:
+class SourcingCounterfactual:
     """One shock, with the baseline's links held `fixed` and with `endogenous` ones."""
 
-    shock: TradeShock
+    shock: ForeignShock
     baseline: SourcingEquilibrium
     fixed: SourcingOutcome
     endogenous: SourcingOutcome
@@ -212,11 +217,11 @@ class TradeCounterfactual:
         )
 
 
-def _checked(shock: Any) -> TradeShock:
-    if not isinstance(shock, TradeShock):
+def _checked(shock: Any) -> ForeignShock:
+    if not isinstance(shock, ForeignShock):
         raise InvalidInput(
-            f"A shock to this model is a TradeShock, such as TradeShock(import_price=1.1) from "
-            f"netecon.models.firm_sourcing; got {shock!r}. To shock single firms, pass .network "
+            "A shock to this model is a ForeignShock, as in ne.models.ForeignShock(autarky=True); "
+            f"got {shock!r}. To shock single firms, pass .network "
             "to ne.experiments.hub_shock or ne.cascades."
         )
     return shock

@@ -10,7 +10,7 @@ import pandas as pd
 
 from netecon._parameters import Parameters, _check_field, check_number, parameter
 from netecon._streams import Rng
-from netecon.errors import InvalidInput, NotConverged, name_some
+from netecon.errors import InvalidInput, NotConverged, checks_options, name_some
 from netecon.models.regional_policy import scenarios, stability
 from netecon.models.regional_policy.continuation import Solution, follow
 from netecon.models.regional_policy.counterfactual import table_of
@@ -108,6 +108,7 @@ class RegionalPolicy(Parameters):
         for name, part in parts.items():
             object.__setattr__(self, name, part)
 
+    @checks_options
     def solve(
         self,
         policy: Policy = None,
@@ -124,6 +125,7 @@ class RegionalPolicy(Parameters):
         measures = as_measures(policy)
         return self._outcome(measures, instruments_of(measures, self._economy), tol, max_iter)
 
+    @checks_options
     def solve_variants(
         self, policy: Policy, *, tol: float = 1e-10, max_iter: int = MAX_ITER
     ) -> dict[str, PolicyOutcome]:
@@ -138,6 +140,7 @@ class RegionalPolicy(Parameters):
             for name, model in self._variants.items()
         }
 
+    @checks_options
     def phase_in(
         self, policy: Policy, *, steps: int = 5, tol: float = 1e-10, max_iter: int = MAX_ITER
     ) -> Run:

@@ -188,7 +188,7 @@ def as_measures(policy: Policy) -> tuple[Measure, ...]:
         if not isinstance(measure, Measure):
             raise InvalidInput(
                 "A policy is a Tariff, TradeCost, Subsidy, Productivity or PublicSpending, or a "
-                f"list of them; got a {type(measure).__name__}."
+                f"list of them; got {type(measure).__name__}."
             )
     return measures
 

@@ -6,7 +6,6 @@ g = o + εμ / (1 − (1 + μ)o). The gain leaves out wages and other cells, so 
 The test is the slowest mode: the largest eigenvalue of a step of price and output adjustment.
 """
 
-import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
@@ -15,7 +14,7 @@ import numpy as np
 import pandas as pd
 from scipy.sparse.linalg import ArpackError, LinearOperator, eigs
 
-from netecon.errors import NeteconWarning, NotConverged, name_some
+from netecon.errors import NotConverged, name_some, warn
 from netecon.models.regional_policy.economy import Economy
 from netecon.models.regional_policy.equilibrium import Markets, System
 from netecon.models.regional_policy.instruments import Instruments
@@ -68,7 +67,7 @@ def screen(economy: Economy) -> list[Finding]:
         return []
     message = f"Loop gains reach {gain.max():.2f}, so the equilibrium may not be unique."
     finding = note("high-gain", message, risky)
-    warnings.warn(str(finding), NeteconWarning, stacklevel=4)
+    warn(str(finding))
     return [finding]
 
 

@@ -15,6 +15,7 @@ from netecon.errors import (
     NotConverged,
     NotDefined,
     check_choice,
+    checks_options,
     name_some,
 )
 from netecon.estimation.sample import as_list
@@ -95,6 +96,7 @@ class TradeShocks:
         self._audit = Audit(self._report(np.array(gaps), separated))
 
     @classmethod
+    @checks_options
     def synthetic(
         cls, countries: int = 40, years: int = 6, *, noise: float = 0.2, rng: Rng = None
     ) -> Self:
@@ -124,13 +126,14 @@ class TradeShocks:
         """The pairs and terms that the estimation left out."""
         return self._audit
 
+    @checks_options
     def solve(self, scenario: TradeScenario, *, base_year: Any = None) -> TradeShockResult:
         """The conditional general equilibrium of each year under a scenario (eq. 14).
 
         Growth counts from `base_year`, by default the first. The scenario applies to it too.
         """
         if not isinstance(scenario, TradeScenario):
-            raise InvalidInput(f"solve takes a TradeScenario, not a {type(scenario).__name__}.")
+            raise InvalidInput(f"solve takes a TradeScenario, not {type(scenario).__name__}.")
         years = self._baseline.years
         base_year = years[0] if base_year is None else check_choice("base year", base_year, years)
         pieces = [

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from netecon.errors import NotDefined, check_choice
+from netecon.errors import NotDefined, check_choice, checks_options
 from netecon.leontief.growth import GrowthDecomposition, Year, split_growth
 from netecon.models.trade_shocks.scenarios import TradeScenario
 from netecon.models.trade_shocks.tables import USES, CountryTables
@@ -45,7 +45,8 @@ class TradeShockResult:
         """The ten components of growth since the base year, under the scenario."""
         return self._growth(self._shocked)
 
-    def to_frame(self, unit: str = "points") -> pd.DataFrame:
+    @checks_options
+    def to_frame(self, *, unit: str = "points") -> pd.DataFrame:
         """A row a year and country: the change in each of the ten components of growth (eq. 9).
 
         The `unit` is "points" (per cent of the country's `growth` in output since the base year)
@@ -55,9 +56,10 @@ class TradeShockResult:
         groups = self.groups.loc[table.index.get_level_values("country")]
         return pd.concat([groups.set_axis(table.index), table], axis="columns")
 
-    def by_group(self, unit: str = "points") -> pd.DataFrame:
+    @checks_options
+    def by_group(self, *, unit: str = "points") -> pd.DataFrame:
         """As `to_frame`, for each group as a whole: its summed changes over its summed growth."""
-        levels = self.to_frame("levels").groupby(["year", "group"]).sum()
+        levels = self.to_frame(unit="levels").groupby(["year", "group"]).sum()
         return self._in_unit(levels, unit)
 
     def within_year(self) -> pd.DataFrame:

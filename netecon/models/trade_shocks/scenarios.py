@@ -8,7 +8,14 @@ import numpy as np
 import pandas as pd
 
 from netecon._parameters import check_number
-from netecon.errors import InvalidInput, UnknownName, check_choice, name_some, suggest
+from netecon.errors import (
+    InvalidInput,
+    UnknownName,
+    check_choice,
+    checks_options,
+    name_some,
+    suggest,
+)
 from netecon.estimation.sample import as_list
 from netecon.models.trade_shocks.costs import TradeCosts
 from netecon.models.trade_shocks.tables import USES
@@ -79,6 +86,7 @@ class TradeScenario:
     _pieces: tuple[Piece, ...] = ()
 
     @classmethod
+    @checks_options
     def change(
         cls,
         column: Hashable,
@@ -125,6 +133,7 @@ class TradeScenario:
         return cls(f"lasting {column}", (Piece(column, "persist", domestic=True),))
 
     @classmethod
+    @checks_options
     def liberalisation(cls, countries: Any = None, *, tariff: Hashable = "tariff") -> Self:
         """Scenario 1: `countries` end their tariffs on intermediate inputs.
 
@@ -135,6 +144,7 @@ class TradeScenario:
         return scenario._without(MAY_BE_ABSENT if countries is None else ()).named("liberalisation")
 
     @classmethod
+    @checks_options
     def protectionism(
         cls, countries: Any = None, *, rise: float = 0.25, tariff: Hashable = "tariff"
     ) -> Self:
@@ -147,6 +157,7 @@ class TradeScenario:
         return scenario._without(CHINA if countries is None else ()).named("protectionism")
 
     @classmethod
+    @checks_options
     def isolation(
         cls,
         countries: Any = None,
@@ -169,11 +180,13 @@ class TradeScenario:
         return scenario.named(f"isolation of {', '.join(map(str, as_list(countries))) or 'China'}")
 
     @classmethod
+    @checks_options
     def endless_conflicts(cls, column: Hashable = "conflict") -> Self:
         """Scenario 4: a conflict, once begun, never ends."""
         return cls.persist(column).named("conflicts that never end")
 
     @classmethod
+    @checks_options
     def endless_disasters(cls, column: Hashable = "disaster") -> Self:
         """Scenario 5: a natural disaster, once it strikes, never ends."""
         return cls.persist(column).named("disasters that never end")

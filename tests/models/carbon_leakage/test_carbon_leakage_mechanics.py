@@ -46,7 +46,7 @@ def plain_choices(nodes, incumbents, demand, tax, border, benchmark):
 def test_every_step_equals_a_plain_search_over_all_suppliers(border):
     demand = {"North": 3000.0, "South": 1500.0}
     run = CarbonLeakage(
-        n_upstream=4, n_downstream=12, volatility=0.3, persistence=0.6, demand_noise=0.0,
+        upstream_firms=4, downstream_firms=12, volatility=0.3, persistence=0.6, demand_noise=0.0,
         north_demand=demand["North"], south_demand=demand["South"],
         carbon_tax=0.3, tax_start=4, border_adjustment=border, border_start=8,
     ).run(24, rng=3)  # fmt: skip
@@ -105,7 +105,7 @@ def test_green_energy_mix_is_the_cheapest_way_to_make_a_unit(elasticity):
 
 
 def test_untaxed_green_energy_at_parity_halves_emissions_and_changes_nothing_else():
-    plain = CarbonLeakage(n_upstream=15, n_downstream=20)
+    plain = CarbonLeakage(upstream_firms=15, downstream_firms=20)
     green = plain.replace(green_elasticity=2.0, north_green_premium=0.0, south_green_premium=0.0)
     before, after = (model.run(10, rng=1).series for model in (plain, green))
     np.testing.assert_allclose(after["output"], before["output"])

@@ -10,7 +10,9 @@ from netecon.cascades import Shock
 from netecon.errors import InvalidInput
 from netecon.models import CarbonLeakage, Scenario
 
-SMALL = CarbonLeakage(n_upstream=20, n_downstream=30, sample_size=5, tax_start=6, border_start=11)
+SMALL = CarbonLeakage(
+    upstream_firms=20, downstream_firms=30, sample_size=5, tax_start=6, border_start=11
+)
 SCENARIOS = sorted((Path(__file__).parents[3] / "data/scenarios").glob("carbon-leakage-*.toml"))
 
 

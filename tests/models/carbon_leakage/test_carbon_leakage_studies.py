@@ -21,7 +21,7 @@ def test_one_run_of_the_study_ranks_the_policies_as_the_thesis_does():
 
 
 def test_the_surface_is_drawn_with_a_row_for_each_switching_cost():
-    model = ne.models.CarbonLeakage(n_upstream=20, n_downstream=30, tax_start=2)
+    model = ne.models.CarbonLeakage(upstream_firms=20, downstream_firms=30, tax_start=2)
     surface = model.leakage_surface([0.0, 0.3, 0.6], [0.0, 0.5], steps=10, rng=1, since=5)
     ax = leakage_surface(surface, ax=panels()[1][0])
     drawn = ax.images[0].get_array().filled(np.nan)

@@ -112,7 +112,7 @@ def test_a_path_holds_the_equilibrium_of_the_shocks_in_force(solved):
 
 @pytest.mark.parametrize("name", ["out_degree", "in_strength", "betweenness"])
 def test_the_hub_is_the_most_central_country(name):
-    found = SMALL.spread_shock(centrality=name, rng=1)
+    found = SMALL.spread_shock(by=name, rng=1)
     scores = ne.centrality.measure(found.baseline.quantities, name)
     assert scores[found.hub] == scores.max() and found.hub != found.control
     for target, after in ((found.hub, found.after_hub), (found.control, found.after_control)):
@@ -138,14 +138,14 @@ def test_countries_that_sold_most_to_the_one_hit_lose_most(crisis):
     ("call", "error", "words"),
     [
         (lambda: ExportNetwork(friction=False), InvalidInput, "Did you mean 'frictions'"),
-        (lambda: ExportNetwork(elasticity=1.0), InvalidInput, "elasticity must be"),
+        (lambda: ExportNetwork(demand_elasticity=1.0), InvalidInput, "demand_elasticity must be"),
         (lambda: ExportNetwork(n_countries=1000), TooLarge, "entry decisions"),
         (lambda: SMALL.solve(1, max_iter=1), NotConverged, "Raise max_iter"),
         (lambda: SMALL.solve(1, tol=1e-12), NotConverged, "lumpy"),
         (lambda: SMALL.replace(mean_demand=1e-3).solve(1), NotDefined, "No firm in 'C1'"),
         (lambda: SMALL.path(Shock("C99", start=50), rng=1), InvalidInput, "C99"),
         (lambda: SMALL.spread_shock(20), InvalidInput, "size must be"),
-        (lambda: SMALL.spread_shock(centrality="pagerang"), InvalidInput, "'pagerank'"),
+        (lambda: SMALL.spread_shock(by="pagerang"), InvalidInput, "'pagerank'"),
         (lambda: simulate(shock={"targets": "C1", "start": 3}), InvalidInput, "add steps"),
         (lambda: simulate(spread_shock={}, steps=3), InvalidInput, "its own targets"),
         (lambda: simulate(spread_shock={"sise": 0.1}), InvalidInput, "'size'"),

@@ -11,7 +11,7 @@ import pytest
 import netecon as ne
 from netecon.errors import InvalidInput, NeteconWarning, NotConverged, NotDefined, TooLarge
 from netecon.models import FirmSourcing, Scenario
-from netecon.models.firm_sourcing import TradeShock
+from netecon.models.firm_sourcing import ForeignShock
 from netecon.models.firm_sourcing.search import Search
 
 pytestmark = pytest.mark.filterwarnings("ignore:Firms' discrete choices")
@@ -29,7 +29,7 @@ EVEN = SMALL.replace(
     export_cost_scale=-7.0,
     cost_dispersion=3.0,
 )
-WAR = TradeShock(import_price=1.25, export_cost=1.25)
+WAR = ForeignShock(import_price=1.25, export_cost=1.25)
 
 
 @pytest.fixture(scope="module")
@@ -43,7 +43,7 @@ def totals(outcome):
 
 
 @pytest.mark.parametrize("seed", range(6))
-@pytest.mark.parametrize("shock", [TradeShock(autarky=True), WAR])
+@pytest.mark.parametrize("shock", [ForeignShock(autarky=True), WAR])
 def test_accounts_add_up_and_the_residual_is_the_gap_in_the_network(seed, shock):
     result = SMALL.solve(seed).counterfactual(shock)
     labour_force = totals(result.baseline)[0]
@@ -67,7 +67,7 @@ def test_accounts_add_up_and_the_residual_is_the_gap_in_the_network(seed, shock)
 
 
 @pytest.mark.parametrize(("sigma", "rho"), [(4.0, 2.0), (5.0, 3.0)])
-@pytest.mark.parametrize("shock", [TradeShock(autarky=True), WAR])
+@pytest.mark.parametrize("shock", [ForeignShock(autarky=True), WAR])
 def test_fixed_links_give_the_sufficient_statistics_of_section_3(sigma, rho, shock):
     elasticities = {"demand_elasticity": sigma, "input_elasticity": rho}
     result = EVEN.replace(**elasticities).solve(rng=1).counterfactual(shock)
@@ -87,14 +87,14 @@ def test_without_fixed_costs_links_have_no_reason_to_change():
 
 
 def test_inflation_abroad_moves_only_the_exchange_rate(baseline):
-    result = baseline.counterfactual(TradeShock(import_price=1.5, export_demand=1.5**4))
+    result = baseline.counterfactual(ForeignShock(import_price=1.5, export_demand=1.5**4))
     rows = result.to_frame().loc[["fixed", "endogenous"]]
     np.testing.assert_allclose(rows["exchange_rate"], 1 / 1.5, rtol=1e-3)
     np.testing.assert_allclose(rows["real_spending"], 1, rtol=1e-3)
 
 
 def test_prohibitive_costs_approach_autarky(baseline):
-    far = baseline.counterfactual(TradeShock(import_price=1e6, export_cost=1e6))
+    far = baseline.counterfactual(ForeignShock(import_price=1e6, export_cost=1e6))
     found, limit = far.to_frame(), baseline.autarky().to_frame()
     np.testing.assert_allclose(found["price_index"], limit["price_index"], rtol=1e-4)
     np.testing.assert_array_equal(found["links"], limit["links"])
@@ -115,12 +115,12 @@ def test_churn_counts_the_links_that_differ(baseline):
 
 
 def test_a_path_is_a_history_of_equilibria_from_one_baseline(baseline):
-    run = baseline.path([WAR, TradeShock(autarky=True), TradeShock()])
+    run = baseline.path([WAR, ForeignShock(autarky=True), ForeignShock()])
     assert run.history[0].equals(baseline.network) and run.history[3].equals(baseline.network)
     assert run.history[1].equals(baseline.counterfactual(WAR).endogenous.network)
     first = run.history.turnover().loc[1, ["added", "dropped"]]
     assert first.tolist() == run.series.loc[1, ["links_added", "links_dropped"]].tolist()
-    held = baseline.path({2020: TradeShock(), 2021: WAR}, links="fixed")
+    held = baseline.path({2020: ForeignShock(), 2021: WAR}, links="fixed")
     assert held.history.turnover().loc[2021, "turnover"] == 0
     assert held.series.loc[2021, "real_wage"] < 1
 
@@ -173,9 +173,9 @@ def test_an_inexact_equilibrium_says_so_and_warns():
         (lambda _: FirmSourcing(firms=10**7).solve(), TooLarge, "pairs"),
         (lambda _: SMALL.solve(1, max_iter=1), NotConverged, "max_iter"),
         (lambda _: SMALL.replace(supplier_scale=20.0).solve(1), NotDefined, "floating point"),
-        (lambda _: TradeShock(autarky=True, import_price=2), InvalidInput, "ends all trade"),
-        (lambda _: TradeShock(import_price=-0.1), InvalidInput, "import_price"),
-        (lambda solved: solved.counterfactual(1.1), InvalidInput, "TradeShock"),
+        (lambda _: ForeignShock(autarky=True, import_price=2), InvalidInput, "ends all trade"),
+        (lambda _: ForeignShock(import_price=-0.1), InvalidInput, "import_price"),
+        (lambda solved: solved.counterfactual(1.1), InvalidInput, "ForeignShock"),
         (lambda solved: solved.path([WAR], links="fix"), InvalidInput, "'fixed'"),
     ],
 )

@@ -113,7 +113,7 @@ def test_the_ten_components_match_dense_algebra(model):
     result = model.solve(TradeScenario.protectionism())
     expected = components(result.counterfactual) - components(result.baseline)
     np.testing.assert_allclose(result.to_frame().loc[1997].iloc[:, 3:], expected, atol=1e-6)
-    rich = result.to_frame("levels").loc[1997].query("group == 'High income'")
+    rich = result.to_frame(unit="levels").loc[1997].query("group == 'High income'")
     share = 100 * rich["links"].sum() / rich["growth"].sum()
     assert result.by_group()["links"][1997, "High income"] == pytest.approx(share)
 
