@@ -50,7 +50,11 @@ def parameters(value: Any) -> list[str] | None:
         if parameter.kind is parameter.KEYWORD_ONLY and not any(p[0] == "*" for p in spelled):
             spelled.append("*")
         bare = parameter.replace(annotation=parameter.empty)
-        spelled += [re.sub(r"<function (\S+) at \w+>", r"\1", str(bare))] * (bare.name != "self")
+        spelled += [
+            re.sub(
+                r"<function (\S+) at \w+>", r"\1", re.sub("(Posix|Windows)Path", "Path", str(bare))
+            )
+        ] * (bare.name != "self")
     return spelled
 
 

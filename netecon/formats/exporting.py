@@ -1,6 +1,5 @@
 """`save`: networks, histories and runs in our own format, or in one that other tools open."""
 
-import warnings
 from contextlib import ExitStack
 from pathlib import Path
 
@@ -8,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from netecon._atomic import atomic_path
-from netecon.errors import InvalidInput, NeteconWarning
+from netecon.errors import InvalidInput, warn
 from netecon.formats.graph_files import write_graph
 from netecon.formats.saving import write_saved
 from netecon.formats.sources import FilePath
@@ -67,7 +66,7 @@ def _warn_of(left_out: list[str], ending: str) -> None:
     if left_out:
         parts = ", ".join(left_out).replace("_", " ")
         message = f"A {ending} file leaves out the {parts}; a .netecon file keeps everything."
-        warnings.warn(message, NeteconWarning, stacklevel=3)
+        warn(message)
 
 
 def _node_columns(net: Network) -> pd.DataFrame:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from netecon.errors import InvalidInput, UnreadableFile, name_some
+from netecon.errors import InvalidInput, UnreadableFile, checks_options, name_some
 from netecon.formats import column_names
 from netecon.formats.cells import as_text, fold
 from netecon.formats.edge_layouts import named_ends, time_column
@@ -108,6 +108,7 @@ def _pairs(
     return [pair for pair in pairs if all(pair)]
 
 
+@checks_options
 def read_covariates(path: FilePath | pd.DataFrame, *, year: Any = None) -> pd.DataFrame:
     """Facts about pairs of countries, such as CEPII's GeoDist and Gravity files.
 

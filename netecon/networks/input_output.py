@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from netecon.errors import InvalidInput, MissingData, check_choice, name_some
+from netecon.errors import InvalidInput, MissingData, check_choice, checks_options, name_some
 from netecon.networks import links, pymrio_bridge, supply_use
 from netecon.networks.alignment import align, as_labels, as_numbers, node_values
 from netecon.networks.audit import Finding, note
@@ -171,6 +171,7 @@ class InputOutputNetwork(Network):
         totals = demand.to_numpy() @ np.eye(len(self.regions))[destination]
         return pd.DataFrame(totals, index=self.labels, columns=self.regions)
 
+    @checks_options
     def trade_network(self, use: str = "total") -> TradeNetwork:
         """Trade between regions in "intermediate" or "final" goods, or in "total".
 
@@ -190,6 +191,7 @@ class InputOutputNetwork(Network):
             member.T @ sales, self.regions, layers=layers, negative="keep", **self._about
         )
 
+    @checks_options
     def aggregate(
         self,
         by: Any = None,

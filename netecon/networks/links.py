@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from netecon._parameters import check_number
 from netecon.errors import InvalidInput, MissingData, check_choice, name_some, suggest
 from netecon.networks.alignment import align, as_labels, as_numbers, check_same_labels
 from netecon.networks.audit import MOST_LABELS, Finding, note, repair
@@ -29,6 +30,23 @@ def keep_links(matrix: sparse.csr_array, keep: np.ndarray) -> sparse.csr_array:
     np.cumsum(keep, out=kept_before[1:])
     parts = (matrix.data[keep], matrix.indices[keep], kept_before[matrix.indptr])
     return sparse.csr_array(parts, shape=matrix.shape)
+
+
+def strong_links(
+    matrix: sparse.csr_array, minimum: float, input_share: float, top: int | None
+) -> np.ndarray:
+    """A mask of the links that pass `Network.threshold`."""
+    check_number("minimum", minimum)
+    check_number("input_share", input_share, at_least=0, at_most=1)
+    weights = matrix.data
+    keep = weights >= minimum
+    if input_share:
+        purchases = np.bincount(matrix.indices, weights.clip(min=0))
+        keep &= weights >= input_share * purchases[matrix.indices]
+    if top is not None:
+        check_number("top", top, whole=True, at_least=0)
+        keep[np.argsort(np.where(keep, -weights, np.inf), kind="stable")[top:]] = False
+    return keep
 
 
 def without_loops(matrix: sparse.csr_array) -> sparse.csr_array:

@@ -7,8 +7,15 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from netecon._parameters import check_number
-from netecon.errors import InvalidInput, MissingData, UnknownName, check_choice, name_some, suggest
+from netecon.errors import (
+    InvalidInput,
+    MissingData,
+    UnknownName,
+    check_choice,
+    checks_options,
+    name_some,
+    suggest,
+)
 from netecon.networks import display, grouping, interchange, links
 from netecon.networks.alignment import align, as_labels, checked_nodes
 from netecon.networks.audit import Audit, Finding, note, repair
@@ -354,19 +361,13 @@ class Network:
         tables = self._regrouped_tables(member, self.labels[keep])
         return self._part(inside, self._nodes.iloc[keep], tables, sold, bought)
 
+    @checks_options
     def threshold(
         self, minimum: float = 0.0, *, input_share: float = 0.0, top: int | None = None
     ) -> Self:
         """Only the links of at least `minimum`, and `input_share` of the buyer's purchases,
         and of those the `top` heaviest. Removed flows go outside, as in `subnetwork`."""
-        check_number("minimum", minimum)
-        check_number("input_share", input_share, at_least=0, at_most=1)
-        weights = self._links.data
-        purchases = self.flows().sum(axis=0)[self._links.indices]
-        keep = weights >= (np.maximum(minimum, input_share * purchases) if input_share else minimum)
-        if top is not None:
-            check_number("top", top, whole=True, at_least=0)
-            keep[np.argsort(np.where(keep, -weights, np.inf), kind="stable")[top:]] = False
+        keep = links.strong_links(self._links, minimum, input_share, top)
         return self._with_flows(links.keep_links(self._links, keep))
 
     def _with_flows(self, matrix: sparse.csr_array) -> Self:
@@ -374,6 +375,7 @@ class Network:
         sold, bought = (self._links.sum(axis=axis) - matrix.sum(axis=axis) for axis in (1, 0))
         return self._part(matrix, self.nodes, self._tables, sold, bought)
 
+    @checks_options
     def aggregate(self, by: Any, *, how: Mapping[str, Any] | None = None) -> Self:
         """Merge nodes by a node column's name, or by a mapping from label to group.
 
@@ -446,4 +448,5 @@ def check_network(net: Any, needed_for: str, *kinds: type[Network]) -> None:
         hint = f" Read it with kind={kinds[0].kind!r}, or use {kinds[0].__name__}.from_network."
     else:
         hint = " Pick one step, or use its map method." if hasattr(net, "turnover") else ""
+        hint = " Pick one step of its history." if hasattr(net, "history") else hint
     raise InvalidInput(f"{needed_for} takes {wanted} objects, not {type(net).__name__}.{hint}")

@@ -7,12 +7,13 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import NullFormatter
 
 from netecon import degrees
-from netecon.errors import NotDefined
+from netecon.errors import NotDefined, checks_options
 from netecon.plots import style
 
 MOST_POINTS = 250
 
 
+@checks_options
 def ccdf(
     values: Any,
     fit: degrees.PowerLawFit | None = None,
@@ -47,6 +48,7 @@ def ccdf(
     return style.label(_logarithmic(ax), "", _named(values, unit), "Share at least as large")
 
 
+@checks_options
 def rank_size(
     values: Any, *, label: str | None = None, unit: str | None = None, ax: Axes | None = None
 ) -> Axes:

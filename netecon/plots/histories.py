@@ -5,10 +5,12 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from netecon import centrality, structure
 from netecon._parameters import check_number
+from netecon.errors import checks_options
 from netecon.networks import History
 from netecon.plots import style
 
 
+@checks_options
 def link_survival(history: History, *, ax: Axes | None = None) -> Axes:
     """The share of the first snapshot's links, and of their value, that is there at each step."""
     table, ax = structure.link_survival(history), style.axes(ax)
@@ -24,6 +26,7 @@ def link_survival(history: History, *, ax: Axes | None = None) -> Axes:
     return _by_step(ax, history, "Survival of the first links", "Share of the first step's")
 
 
+@checks_options
 def ranks(
     history: History, name: str = "out_strength", *, top: int = 6, ax: Axes | None = None
 ) -> Axes:

@@ -12,7 +12,7 @@ from matplotlib.patheffects import withStroke
 
 from netecon import centrality
 from netecon._parameters import check_number
-from netecon.errors import InvalidInput
+from netecon.errors import InvalidInput, checks_options
 from netecon.networks import History, Network
 from netecon.networks.display import readable_names
 from netecon.networks.network import check_network
@@ -26,6 +26,7 @@ _MEANINGS = {
 }
 
 
+@checks_options
 def backbone(
     net: Network, *, nodes: int = 30, links: int = 60, by: str | None = None, ax: Axes | None = None
 ) -> Axes:
@@ -47,6 +48,7 @@ def backbone(
     return style.label(ax, title, _MEANINGS.get(layout.axis, layout.axis))
 
 
+@checks_options
 def animate(
     history: History,
     *,

@@ -47,7 +47,8 @@ def hub_losses(result: HubShock, *, ax: Axes | None = None) -> Axes:
     ax.set_yticks(range(len(targets)), [_name(result, target) for target in targets])
     ax.set_ylim(len(targets) - 0.5, -0.5)
     ax.grid(False, axis="y")
-    ax.legend(handles=shown, loc="best", frameon=False, fontsize=9)
+    below: dict[str, Any] = {"bbox_to_anchor": (1, 0), "borderaxespad": 3.6, "ncols": 2}
+    ax.legend(handles=shown, loc="upper right", frameon=False, fontsize=9, **below)
     return style.label(ax, "Shocks to hubs, beside controls", f"% of all {result.quantity} lost")
 
 

@@ -12,7 +12,7 @@ from netecon._atomic import atomic_path
 from netecon._parameters import check_number
 from netecon._plain import plain
 from netecon._streams import Rng, child_seeds
-from netecon.errors import NeteconError
+from netecon.errors import NeteconError, checks_options
 from netecon.networks import History, Network, Run
 from netecon.networks.network import check_network
 from netecon.report import economy, hubs, records, shape, shocks
@@ -92,6 +92,7 @@ class Report:
         return f'<iframe srcdoc="{page}" width="100%" height="700" style="border:0"></iframe>'
 
 
+@checks_options
 def make_report(net: Network | History | Run, *, hubs: int = 5, rng: Rng = 0) -> Report:
     """Measure a network, and shock its `hubs` largest nodes. The seed is fixed by default.
 

@@ -11,7 +11,7 @@ import netecon as ne
 
 def measure() -> Iterator[Row]:
     model = ne.models.ExportNetwork()
-    tiny = model.replace(n_countries=3, n_firms=50, symmetric=True)
+    tiny = model.replace(countries=3, firms=50, symmetric=True)
     yield compile_time("ExportNetwork", lambda: tiny.solve(rng=1).network)
     for words, frictions in (("with", True), ("without", False)):
         solve = partial(_network, model.replace(frictions=frictions))

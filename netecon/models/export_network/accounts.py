@@ -13,7 +13,7 @@ def division_table(world: World, active: Divisions) -> pd.DataFrame:
     """A row for each firm and market that it serves (eqs. 3.8, 3.11 and 3.14)."""
     route = active.seller, active.market
     quantity = active.variable_cost * world.productivity[active.firm] / world.trade_costs[route]
-    spare = world.net_worth[active.firm] / world.model.n_countries - world.fixed_costs[route]
+    spare = world.net_worth[active.firm] / world.model.countries - world.fixed_costs[route]
     loan = np.maximum(active.variable_cost - spare, 0)
     return pd.DataFrame(
         {
@@ -31,7 +31,7 @@ def division_table(world: World, active: Divisions) -> pd.DataFrame:
 
 def firm_table(world: World, divisions: pd.DataFrame) -> pd.DataFrame:
     """A row for each country and firm, active or not."""
-    n_countries, n_firms = world.model.n_countries, world.model.n_firms
+    n_countries, n_firms = world.model.countries, world.model.firms
     seller, market = _ends(divisions)
     row, abroad = seller * n_firms + divisions["firm"].to_numpy() - 1, seller != market
     amounts = {
@@ -56,7 +56,7 @@ def country_table(
     world: World, demand: np.ndarray, divisions: pd.DataFrame, firms: pd.DataFrame
 ) -> pd.DataFrame:
     """A row a country. A mean over no firms, such as the export price in autarky, is NaN."""
-    n, power = world.model.n_countries, 1 - world.model.demand_elasticity
+    n, power = world.model.countries, 1 - world.model.demand_elasticity
     values, counts = by_pair(divisions, divisions["revenue"]), by_pair(divisions, None)
     prices = by_pair(divisions, divisions["price"])
     tilted = by_pair(divisions, divisions["price"] ** power).sum(axis=0)
@@ -79,7 +79,7 @@ def country_table(
         "domestic_firms": counts.diagonal(),
         "exporters": exporters,
         "firm_export_share": ratio(shares.sum(axis=1), exporters, np.nan),
-        "destinations": _abroad(counts) / world.model.n_firms,
+        "destinations": _abroad(counts) / world.model.firms,
         "loans": by_pair(divisions, divisions["loan"]).sum(axis=1),
     }
     return pd.DataFrame(columns, world.countries)

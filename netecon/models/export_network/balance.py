@@ -20,7 +20,7 @@ def balance_trade(world: World, start: np.ndarray, tol: float | None, max_iter: 
     Entry is discrete, so an exact balance need not exist. The search goes on past `tol`, with a
     gain that shrinks at each setback, so that small shocks are not lost in solver noise.
     """
-    tol = 5 / world.model.n_firms if tol is None else tol
+    tol = 5 / world.model.firms if tol is None else tol
     check_limits(tol, max_iter)
     demand, best, least, gain, iterations = start, start, np.inf, 1.0, 0
     while iterations < max_iter and least > EXACT and gain > LEAST_GAIN:
@@ -34,7 +34,7 @@ def balance_trade(world: World, start: np.ndarray, tol: float | None, max_iter: 
         demand = demand * np.exp(gain * _newton_step(flows, surplus, sales))
         demand *= world.model.mean_demand / demand.mean()
     if least > tol:
-        remedy = "max_iter" if iterations == max_iter else "tol or n_firms: entry is too lumpy"
+        remedy = "max_iter" if iterations == max_iter else "tol or firms: entry is too lumpy"
         raise NotConverged(
             f"Trade did not balance in {iterations:,} iterations: an imbalance of {least:.3g} of "
             f"a country's sales is left, against tol={tol:g}. Raise {remedy}."

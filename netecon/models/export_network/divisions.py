@@ -28,7 +28,7 @@ def active_divisions(world: World, demand: np.ndarray) -> Divisions:
     where, outcome = _enter_markets(
         demand * markup**-sigma * world.trade_costs ** (1 - sigma),
         world.productivity ** (sigma - 1),
-        world.net_worth / model.n_countries,
+        world.net_worth / model.countries,
         world.fixed_costs,
         world.funding_costs,
         sigma,

@@ -26,7 +26,7 @@ class ExportNetwork(ExportParameters):
     second scenario with financial frictions; `to_frame()` lists every parameter.
     Reference: Grugni (2025), doctoral thesis, chapter 3.
 
-    >>> world = ExportNetwork(n_countries=5, n_firms=200, symmetric=True, frictions=False)
+    >>> world = ExportNetwork(countries=5, firms=200, symmetric=True, frictions=False)
     >>> world.solve(rng=1).network.n_links
     20
     """
@@ -43,9 +43,9 @@ class ExportNetwork(ExportParameters):
         """Draw a world and balance its trade; then again after any `shock` to sovereign spreads.
 
         `tol` is the largest imbalance to accept, as a share of a country's sales. Entry is
-        discrete, so by default it is the weight of five average firms, 5 / `n_firms`.
+        discrete, so by default it is the weight of five average firms, 5 / `firms`.
         """
-        start = np.full(self.n_countries, float(self.mean_demand))
+        start = np.full(self.countries, float(self.mean_demand))
         baseline = solve_world(World.draw(self, generator(rng)), start, tol, max_iter)
         return baseline.shocked(shock, tol=tol, max_iter=max_iter)
 
@@ -64,7 +64,7 @@ class ExportNetwork(ExportParameters):
         The model is static: a step is the equilibrium under the shocks that are then in force.
 
         >>> crisis = ne.cascades.Shock("C1", size=0.2, start=2, duration=1)
-        >>> history = ExportNetwork(n_countries=5, n_firms=200).path(crisis, steps=3, rng=1)
+        >>> history = ExportNetwork(countries=5, firms=200).path(crisis, steps=3, rng=1)
         >>> [net.equals(history[0]) for net in history]
         [True, True, False, True]
         """
@@ -86,7 +86,7 @@ class ExportNetwork(ExportParameters):
         quantities traded, so the default is the thesis's out-degree with weights. The thesis does
         not give the size; 0.2 was fitted to the fall in GDP that its table 3.3 implies.
 
-        >>> found = ExportNetwork(n_countries=5, n_firms=200).spread_shock(rng=1)
+        >>> found = ExportNetwork(countries=5, firms=200).spread_shock(rng=1)
         >>> bool(found.to_frame().loc["gdp", "hub_all"] < 0)
         True
         """

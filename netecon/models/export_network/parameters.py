@@ -12,8 +12,8 @@ MOST_DIVISIONS = 100_000_000
 class ExportParameters(Parameters):
     """Every number that `ExportNetwork` takes. The wage is 1."""
 
-    n_countries: int = parameter(30, "Nc", at_least=2)
-    n_firms: int = parameter(1000, "Nf, in each country", at_least=1)
+    countries: int = parameter(30, "Nc, the number of countries", at_least=2)
+    firms: int = parameter(1000, "Nf, the number of firms in each country", at_least=1)
     frictions: bool = parameter(True, "whether a monopolist bank prices each loan")
     symmetric: bool = parameter(False, "whether countries are alike, as in the first scenario")
     demand_elasticity: float = parameter(3.8, "σ, between varieties", above=1)
@@ -36,9 +36,9 @@ class ExportParameters(Parameters):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        divisions = int(self.n_countries) ** 2 * int(self.n_firms)
+        divisions = int(self.countries) ** 2 * int(self.firms)
         if divisions > MOST_DIVISIONS:
             raise TooLarge(
-                f"n_countries² × n_firms is {divisions:,} entry decisions; the limit is "
+                f"countries² × firms is {divisions:,} entry decisions; the limit is "
                 f"{MOST_DIVISIONS:,}, which can take several gigabytes. Lower one of them."
             )

@@ -22,9 +22,9 @@ class World:
     @classmethod
     def draw(cls, model: ExportParameters, rng: np.random.Generator) -> Self:
         """Section 3.4.1. A seed gives the same firms in both scenarios."""
-        n = model.n_countries
-        productivity = 1 + rng.pareto(model.productivity_shape, model.n_firms)
-        net_worth = 1 + rng.pareto(model.net_worth_shape, model.n_firms)
+        n = model.countries
+        productivity = 1 + rng.pareto(model.productivity_shape, model.firms)
+        net_worth = 1 + rng.pareto(model.net_worth_shape, model.firms)
         costs = rng.lognormal(model.trade_cost_log_mean, model.trade_cost_log_sd, (n, n)) / 100
         spreads = rng.lognormal(model.spread_log_mean, model.spread_log_sd, n)
         if model.symmetric:

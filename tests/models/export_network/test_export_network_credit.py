@@ -38,7 +38,7 @@ def monopoly_rate(demand, productivity, trade_cost, fixed, funds, funding):
 
 @pytest.mark.parametrize("frictions", [False, True])
 def test_divisions_match_a_search_over_profits(frictions):
-    model = ExportNetwork(n_countries=3, n_firms=60, frictions=frictions, least_net_worth=6.0)
+    model = ExportNetwork(countries=3, firms=60, frictions=frictions, least_net_worth=6.0)
     world, demand = World.draw(model, np.random.default_rng(1)), np.array([3e3, 9e3, 3e4])
     active = active_divisions(world, demand)
     ours = {tuple(row[:3]): row[3:] for row in np.column_stack(active)}

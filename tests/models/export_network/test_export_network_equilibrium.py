@@ -11,7 +11,7 @@ from netecon.cascades import Shock
 from netecon.errors import InvalidInput, NotConverged, NotDefined, TooLarge
 from netecon.models import ExportNetwork, Scenario
 
-SIZE = {"n_countries": 8, "n_firms": 400, "least_net_worth": 4.0}
+SIZE = {"countries": 8, "firms": 400, "least_net_worth": 4.0}
 SMALL = ExportNetwork(**SIZE)
 SCENARIOS = sorted((Path(__file__).parents[3] / "data/scenarios").glob("export-network-*.toml"))
 
@@ -50,7 +50,7 @@ def test_the_residual_is_the_networks_largest_imbalance(solved):
 
 def test_identical_self_financed_firms_give_the_textbook_solution():
     model = ExportNetwork(
-        n_countries=3, n_firms=4, symmetric=True, productivity_shape=1e12, least_net_worth=1e6
+        countries=3, firms=4, symmetric=True, productivity_shape=1e12, least_net_worth=1e6
     )
     solved = model.replace(symmetric_trade_cost=2.0, fixed_cost=1.0).solve(rng=1)
     at_home = 4 * 16_000 * (3.8 / 2.8 / 0.2) ** -2.8
@@ -139,7 +139,7 @@ def test_countries_that_sold_most_to_the_one_hit_lose_most(crisis):
     [
         (lambda: ExportNetwork(friction=False), InvalidInput, "Did you mean 'frictions'"),
         (lambda: ExportNetwork(demand_elasticity=1.0), InvalidInput, "demand_elasticity must be"),
-        (lambda: ExportNetwork(n_countries=1000), TooLarge, "entry decisions"),
+        (lambda: ExportNetwork(countries=1000), TooLarge, "entry decisions"),
         (lambda: SMALL.solve(1, max_iter=1), NotConverged, "Raise max_iter"),
         (lambda: SMALL.solve(1, tol=1e-12), NotConverged, "lumpy"),
         (lambda: SMALL.replace(mean_demand=1e-3).solve(1), NotDefined, "No firm in 'C1'"),
