@@ -1,17 +1,18 @@
 """Centralities in which a node is central if its partners are."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 from scipy.sparse import csgraph, linalg
 
-from netecon._compiled import in_threads
+from netecon._compiled import in_threads, summing_kernel
 from netecon._parameters import check_number
 from netecon.errors import InvalidInput, NotDefined, check_choice, checks_options, name_some
 from netecon.networks.alignment import node_values
-from netecon.networks.links import with_weights
+from netecon.networks.links import arrays_of, with_weights
 from netecon.networks.network import Network, check_network
 from netecon.solvers.fixed_point import check_limits, fixed_point, not_converged
 from netecon.solvers.perron import Dominance, dominance, perron_pair
@@ -54,7 +55,17 @@ def pagerank(
         walked = collect(scores * share)
         return walked + (1 - walked.sum()) * home
 
-    scores = fixed_point(step, home, what="PageRank", tol=tol, max_iter=max_iter, memory=4).value
+    # A network that mixes quickly is done before acceleration would repay its cost.
+    check_limits(tol, max_iter)
+    scores = home
+    for _ in range(min(PLAIN_STEPS, max_iter - 1)):
+        before, scores = scores, step(scores)
+        if np.abs(scores - before).max() <= tol:
+            break
+    else:
+        scores = fixed_point(
+            step, scores, what="PageRank", tol=tol, max_iter=max_iter, memory=4
+        ).value
     return net._series(np.maximum(scores, 0), _name("pagerank", direction))
 
 
@@ -170,29 +181,41 @@ def _product(flows: sparse.csr_array, direction: str) -> Product:
     """x → Wᵀx ("in") or Wx ("out"), without a transpose; a large matrix in two threads."""
     if flows.nnz < 500_000:
         return (flows.T if direction == "in" else flows).__matmul__
+    arrays, n = arrays_of(flows), flows.shape[0]
     cut = int(np.searchsorted(flows.indptr, flows.nnz // 2))
-    blocks = [
-        (rows, _row_block(flows, rows)) for rows in (slice(0, cut), slice(cut, flows.shape[0]))
-    ]
-    if direction == "out":
-        return lambda x: np.concatenate(in_threads(lambda part: part[1] @ x, blocks))
-    turned = [(rows, _turned(block)) for rows, block in blocks]
-    return lambda x: np.add(*in_threads(lambda part: part[1] @ x[part[0]], turned))
+
+    def product(x: np.ndarray) -> np.ndarray:
+        x = np.ascontiguousarray(x, dtype=float)
+        multiply = partial(_multiply_rows, *arrays, x, direction == "in")
+        return np.add(*in_threads(lambda rows: multiply(*rows), [(0, cut), (cut, n)]))
+
+    return product
 
 
-def _row_block(flows: sparse.csr_array, rows: slice) -> sparse.csr_array:
-    """Some rows, sharing the arrays: SciPy's constructor would copy a slice of them."""
-    first, last = flows.indptr[rows.start], flows.indptr[rows.stop]
-    block = sparse.csr_array((rows.stop - rows.start, flows.shape[1]))
-    block.data, block.indices = flows.data[first:last], flows.indices[first:last]
-    block.indptr = flows.indptr[rows.start : rows.stop + 1] - first
-    return block
-
-
-def _turned(block: sparse.csr_array) -> sparse.csc_array:
-    turned = sparse.csc_array(block.shape[::-1])
-    turned.data, turned.indices, turned.indptr = block.data, block.indices, block.indptr
-    return turned
+@summing_kernel
+def _multiply_rows(
+    starts: np.ndarray,
+    ends: np.ndarray,
+    weights: np.ndarray,
+    x: np.ndarray,
+    turned: bool,
+    first: int,
+    last: int,
+) -> np.ndarray:
+    """What some rows add to the product. Unsigned indices spare the test for negative ones."""
+    result = np.zeros(len(x))
+    for row in range(first, last):
+        links = range(np.uint64(starts[row]), np.uint64(starts[row + 1]))
+        if turned:
+            sent = x[row]
+            for link in links:
+                result[np.uint32(ends[link])] += weights[link] * sent
+        else:
+            total = 0.0
+            for link in links:
+                total += weights[link] * x[np.uint32(ends[link])]
+            result[row] = total
+    return result
 
 
 def _singular_vector(flows: sparse.csr_array) -> np.ndarray:

@@ -6,9 +6,11 @@ import numpy as np
 from scipy import sparse
 
 from netecon._compiled import kernel
+from netecon.errors import NotConverged
 from netecon.networks.links import arrays_of
 from netecon.ordering.greedy import backward_weight
 from netecon.ordering.reductions import ranks
+from netecon.solvers.laplacian import Laplacian
 
 # The work of a search at effort 1, in visits to a link: about a second.
 VISITS = 2e7
@@ -24,12 +26,23 @@ def improve(
     search = _Search(links, random)
     sweeps = int(effort * min(VISITS / (2 * links.nnz), MOST_SWEEPS))
     descent = max(min(sweeps, 40), math.ceil(DESCENT_SWEEPS * effort))
-    found = [search.run(positions, np.zeros(descent))]
+    # Without time to anneal, the start decides, and in a thick graph levels beat the greedy rule.
+    by_level = sweeps < FEWEST_ANNEALING_SWEEPS and search.sides is None
+    start = _by_trophic_level(links, positions) if by_level else positions
+    found = [search.run(start, np.zeros(descent))]
     if sweeps >= FEWEST_ANNEALING_SWEEPS:
         hot, cold = 0.4 * links.data.mean(), 0.1 * np.median(links.data)
         cooling = np.r_[np.geomspace(hot, cold, sweeps), np.zeros(descent)]
         found.append(search.run(found[0], cooling))
-    return min(found, key=lambda order: backward_weight(links, order))
+    return min([*found, positions], key=lambda order: backward_weight(links, order))
+
+
+def _by_trophic_level(links: sparse.csr_array, otherwise: np.ndarray) -> np.ndarray:
+    try:
+        laplacian = Laplacian((links + links.T).tocsr())
+        return ranks(laplacian.solve(links.sum(axis=0) - links.sum(axis=1)))
+    except NotConverged:
+        return otherwise
 
 
 class _Search:
