@@ -18,6 +18,8 @@ from netecon.solvers.fixed_point import check_limits, fixed_point, not_converged
 from netecon.solvers.perron import Dominance, dominance, perron_pair
 from netecon.solvers.scaling import ratio
 
+PLAIN_STEPS = 30
+
 Product = Callable[[np.ndarray], np.ndarray]
 
 

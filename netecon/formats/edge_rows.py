@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from netecon.errors import AmbiguousFile, UnreadableFile, check_choice
 from netecon.formats.cells import EMPTY, NUMBER, TEXT, Cells, as_text, fold
@@ -38,9 +39,17 @@ def link_rows(
     """A row a link, with the columns that were given and `weight`; indexed by position."""
     written = columns.pop("weight", None)
     roles = list(columns)
+
+    def labelled(role: str) -> pd.Categorical:
+        labels = columns.pop(role).labels()
+        pa.default_memory_pool().release_unused()
+        return labels
+
+    # Columns that came as codes need no time, and one after the other they need less memory.
+    coded = pa.types.is_dictionary(columns["source"].text.type)
     with ThreadPoolExecutor(2) as pool:
-        labelled = pool.map(lambda role: columns.pop(role).labels(), roles)
-        links = pd.DataFrame(dict(zip(roles, labelled, strict=True)), copy=False)
+        each = (map if coded else pool.map)(labelled, roles)
+        links = pd.DataFrame(dict(zip(roles, each, strict=True)), copy=False)
     no_source, no_target = links["source"].isna().to_numpy(), links["target"].isna().to_numpy()
 
     def named(at: int) -> str:

@@ -146,6 +146,7 @@ class TextSheet(Sheet):
                     },
                 ),
             )
+        pa.default_memory_pool().release_unused()
         if any(Cells(table[name]).labels().notna().any() for name in names[width:]):
             raise pa.ArrowInvalid("a field beyond the header")
         return [Cells(table[names[column]]) for column in wanted]

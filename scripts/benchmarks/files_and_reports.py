@@ -11,6 +11,7 @@ import pandas as pd
 import pyarrow as pa
 from _timing import Row, in_new_process, real_data, reference_network, seconds, timed
 from pyarrow import csv
+from scipy import sparse
 
 import netecon as ne
 
@@ -19,6 +20,13 @@ def write_csv(frame: pd.DataFrame, path: Path) -> Path:
     plain = csv.WriteOptions(quoting_style="none")
     csv.write_csv(pa.Table.from_pandas(frame, preserve_index=False), path, plain)
     return path
+
+
+def by_hand(path: Path) -> sparse.csr_array:
+    """The same job in pandas and SciPy, without any check."""
+    links = pd.read_csv(path, dtype={"source": str, "target": str})
+    codes, labels = pd.factorize(pd.concat([links["source"], links["target"]]), sort=True)
+    return sparse.csr_array((links["weight"], tuple(np.split(codes, 2))), (len(labels),) * 2)
 
 
 def edge_lists(folder: Path) -> Iterator[Row]:
@@ -38,6 +46,9 @@ def edge_lists(folder: Path) -> Iterator[Row]:
             "1.5× at most",
             ours <= 1.5 * theirs,
         )
+        whole, _ = timed(lambda path=path: by_hand(path), 3)
+        measured = f"{ours / whole:.2f}× the time: {seconds(ours)} against {seconds(whole)}"
+        yield Row("the same, against read_csv, factorize and a SciPy matrix", measured, "", None)
 
 
 def baci(folder: Path) -> Row:

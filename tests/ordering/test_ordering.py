@@ -113,3 +113,9 @@ def test_published_optima(real_data, graph):
 def test_a_misspelt_method(firms):
     with pytest.raises(UnknownName, match="Did you mean 'greedy'"):
         acyclic_order(firms, method="gredy")
+
+
+def test_a_search_without_time_to_anneal_still_beats_the_greedy_order():
+    net = ne.datasets.synthetic_production_network(400, 8000, rng=1)
+    hurried = ne.ordering.acyclic_order(net, effort=0.01)
+    assert hurried.share_of_value < ne.ordering.acyclic_order(net, method="greedy").share_of_value
