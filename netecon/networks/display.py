@@ -59,3 +59,16 @@ def readable_names(net: "Network", labels: Iterable[Any]) -> list[str]:
             nodes["region"].astype("str") + " " + sector if "region" in nodes else sector
         ).fillna(names)
     return names.tolist()
+
+
+def wanted_instead(given: Any, kinds: tuple[type["Network"], ...]) -> str:
+    """The end of a message about an argument of the wrong type, with the way out."""
+    hint = ""
+    if hasattr(given, "adjacency") and hasattr(given, "kind"):
+        hint = f" Read it with kind={kinds[0].kind!r}, or use {kinds[0].__name__}.from_network."
+    elif hasattr(given, "turnover"):
+        hint = " Pick one step, or use its map method."
+    elif hasattr(given, "history"):
+        hint = " Pick one step of its history."
+    wanted = " or ".join(kind.__name__ for kind in kinds)
+    return f"{wanted} objects, not {type(given).__name__}.{hint}"

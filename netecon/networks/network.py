@@ -441,12 +441,6 @@ class Network:
 
 def check_network(net: Any, needed_for: str, *kinds: type[Network]) -> None:
     """Refuse anything but a network, of one of `kinds` if any are given."""
-    if isinstance(net, kinds or Network):
-        return
-    wanted = " or ".join(kind.__name__ for kind in kinds or [Network])
-    if isinstance(net, Network):
-        hint = f" Read it with kind={kinds[0].kind!r}, or use {kinds[0].__name__}.from_network."
-    else:
-        hint = " Pick one step, or use its map method." if hasattr(net, "turnover") else ""
-        hint = " Pick one step of its history." if hasattr(net, "history") else hint
-    raise InvalidInput(f"{needed_for} takes {wanted} objects, not {type(net).__name__}.{hint}")
+    if not isinstance(net, kinds or Network):
+        wanted = kinds or (Network,)
+        raise InvalidInput(f"{needed_for} takes {display.wanted_instead(net, wanted)}")
