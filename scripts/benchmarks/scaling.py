@@ -21,10 +21,11 @@ def generate(scale: int, path: Path) -> None:
 
 
 def run(path: Path) -> dict[str, float]:
-    tiny, net = ne.datasets.synthetic_production_network(50, 200, rng=1), ne.read(path)
+    # The warm-up is large enough to need every kernel.
+    small, net = ne.datasets.synthetic_production_network(12_000, 600_000, rng=1), ne.read(path)
     times = {}
     for name, work in WORK.items():
-        work(tiny)
+        work(small)
         times[name] = timed(lambda work=work: work(uncached(net)))[0]
     return times
 
