@@ -161,7 +161,7 @@ def test_ways_to_write_a_negative_number(file, written):
         ("\n\n", "empty"),
         ("supplier,value\na,1\nb,2\n", "Found no network"),
         ("source,target,value,amount\na,b,1,2\n", "'value', 'amount' could each be the weight"),
-        (gzip.compress(CLEAN.encode())[:-12], "damaged"),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:-12], "damaged"),
         (b"PK\x03\x04 and nothing more", "damaged"),
         (b"\x80\x04pickled", "pickle"),
         (b"<!DOCTYPE html><html>", "web page"),
