@@ -145,10 +145,11 @@ def pages() -> dict[str, str]:
 
 
 def main() -> None:
+    texts = pages()
     PAGES.mkdir(exist_ok=True)
     for page in PAGES.glob("*.md"):
         page.unlink()
-    for name, text in pages().items():
+    for name, text in texts.items():
         (PAGES / name).write_text(text, encoding="utf-8")
     if "--freeze" in sys.argv:
         kept = json.loads(FROZEN.read_text(encoding="utf-8")) if FROZEN.exists() else {}

@@ -63,11 +63,6 @@ class Channel:
             adds_shock,
         )
 
-    @property
-    def is_linear(self) -> bool:
-        """Whether each node has one shortfall, and nobody is replaced."""
-        return len(self.owner) == len(self.sold) and not self.replaceable
-
 
 def compact(matrix: sparse.csr_array) -> sparse.csr_array:
     """The matrix in the one set of types for which the kernels are compiled."""

@@ -58,16 +58,9 @@ def pagerank(
         return walked + (1 - walked.sum()) * home
 
     # A network that mixes quickly is done before acceleration would repay its cost.
-    check_limits(tol, max_iter)
-    scores = home
-    for _ in range(min(PLAIN_STEPS, max_iter - 1)):
-        before, scores = scores, step(scores)
-        if np.abs(scores - before).max() <= tol:
-            break
-    else:
-        scores = fixed_point(
-            step, scores, what="PageRank", tol=tol, max_iter=max_iter, memory=4
-        ).value
+    scores = fixed_point(
+        step, home, what="PageRank", tol=tol, max_iter=max_iter, memory=4, plain_steps=PLAIN_STEPS
+    ).value
     return net._series(np.maximum(scores, 0), _name("pagerank", direction))
 
 

@@ -1,6 +1,5 @@
 """Choosing among the tables of a file, or saying which option does."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -95,13 +94,6 @@ def only_candidate(candidates: list[Candidate], with_sheet: bool) -> Candidate:
             f"options, or give table some words of its title:{listed}"
         )
     return candidates[0]
-
-
-def years_of(sheets: Sequence[Sheet]) -> list[int] | None:
-    """The sheets' years, if each is named by another one."""
-    names = [sheet.name.strip() for sheet in sheets]
-    yearly = len(set(names)) == len(names) > 1 and all(re.fullmatch(r"[12]\d{3}", n) for n in names)
-    return [int(name) for name in names] if yearly else None
 
 
 def supply_panels(sheets: list[Sheet], options: Options) -> list[Panel]:

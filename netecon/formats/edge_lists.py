@@ -16,7 +16,7 @@ from netecon.formats.node_tables import kind_shown_by, read_node_table
 from netecon.formats.options import Options
 from netecon.formats.sources import Source
 from netecon.networks import History, Network
-from netecon.networks.audit import Finding, announce, note
+from netecon.networks.audit import Finding, announce, announce_repairs, note
 from netecon.networks.kinds import KINDS
 from netecon.networks.links import number_ends
 from netecon.networks.trade import PAIR
@@ -36,7 +36,7 @@ def read_edge_list(ends: Ends, source: Source, options: Options) -> Network | Hi
     if kind != "trade":
         options.refuse(f"a {kind} edge list, not trade", "layer", "concordance", "covariates")
     findings = [*about.pop("audit"), *(nodes.findings if nodes else [])]
-    about["audit"] = [*(announce(f) if f.repaired else f for f in findings), *lookalikes(labels)]
+    about["audit"] = [*announce_repairs(findings), *lookalikes(labels)]
     periods = _periods(links)
     given = None
     if options.covariates is not None:

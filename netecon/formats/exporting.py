@@ -43,9 +43,7 @@ def save(saved: Network | History | Run, path: FilePath) -> list[Path]:
             raise InvalidInput(f"{ending} holds one network: choose a year or a step.")
         with atomic_path(path) as scratch:
             write_graph(saved, _node_columns(saved), scratch, ending)
-        _warn_of(
-            [name for name, table in saved._tables.items() if np.size(table) and len(table)], ending
-        )
+        _warn_of(_filled_tables(saved), ending)
         return [path]
     sheets, left_out = _sheets(saved)
     files = {path: sheets}
@@ -69,6 +67,10 @@ def _warn_of(left_out: list[str], ending: str) -> None:
         warn(message)
 
 
+def _filled_tables(net: Network) -> list[str]:
+    return [name for name, table in net._tables.items() if np.size(table) and len(table)]
+
+
 def _node_columns(net: Network) -> pd.DataFrame:
     if isinstance(net, InputOutputNetwork) and net.has_output:
         return net.nodes.drop(columns="stated_output", errors="ignore").assign(output=net.output)
@@ -83,7 +85,7 @@ def _sheets(saved: Network | History | Run) -> tuple[dict[str, pd.DataFrame], li
         others = [name for name in ("parameters", "networks", "tables") if getattr(saved, name)]
         return sheets | {"series": series}, left_out + others
     last = saved[-1] if isinstance(saved, History) else saved
-    left_out = [name for name, table in last._tables.items() if np.size(table) and len(table)]
+    left_out = _filled_tables(last)
     if isinstance(saved, InputOutputNetwork) and saved.has_output:
         named = saved.nodes.drop(columns=list(saved._amounts), errors="ignore")
         return {"table": _matrix(saved), "nodes": named.reset_index()}, []

@@ -12,7 +12,7 @@ from netecon.formats.node_tables import AMOUNTS, joined_nodes, kind_shown_by, us
 from netecon.formats.options import Options
 from netecon.formats.panels import Labelling, Panel
 from netecon.networks import Network
-from netecon.networks.audit import Finding, announce, note, quiet_repair
+from netecon.networks.audit import Finding, announce_repairs, note, quiet_repair
 from netecon.networks.kinds import KINDS
 
 _NODE_COLUMNS = AMOUNTS | {"assets", "liabilities", "gdp", "population", "employment", "size"}
@@ -173,7 +173,7 @@ def _network(
             )
         )
     kind = options.kind or (kind if kind != "network" else kind_shown_by(nodes.columns))
-    audit = [announce(finding) if finding.repaired else finding for finding in [*findings, *more]]
+    audit = announce_repairs([*findings, *more])
     about = {"unit": block.panel.unit} | options.for_network
     return KINDS[kind](flows, nodes.index, nodes, audit=audit, **about)
 

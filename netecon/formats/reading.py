@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import fields, replace
 from typing import Any
 
-from netecon.errors import AmbiguousFile, InvalidInput, UnreadableFile, check_choice, name_some
+from netecon.errors import AmbiguousFile, InvalidInput, UnreadableFile, checks_options, name_some
 from netecon.formats import candidates, eora, matrices
 from netecon.formats.cells import fold
 from netecon.formats.edge_layouts import Ends, ends_by_position, explain_no_ends, named_ends
@@ -37,6 +37,7 @@ _FOR_EDGE_LISTS = (
 )
 
 
+@checks_options
 def read(
     path: FilePath,
     kind: str | None = None,
@@ -65,7 +66,6 @@ def read(
     self_loops: str | None = None,
     name: str | None = None,
     unit: str | None = None,
-    **misspelt: Any,
 ) -> Any:
     """Open an edge list, a matrix, an input-output table or a saved file.
 
@@ -88,10 +88,7 @@ def read(
     - `negative`, `self_loops`, `name`, `unit`: as for `Network`.
     """
     given = locals()
-    known = [field.name for field in fields(Options)]
-    for option in misspelt:
-        check_choice("option", option, known)
-    options = Options(**{option: given[option] for option in known})
+    options = Options(**{field.name: given[field.name] for field in fields(Options)})
     file = open_source(path, member)
     with reporting_damage(file.name):
         if file.format in ("saved", "graph"):
@@ -124,15 +121,12 @@ def _adapted(found: Network | History | Run, options: Options) -> Any:
 
 
 def _from_sheets(file: Source, every: list[Sheet], options: Options) -> Network | History:
-    yearly = [sheet for sheet in every if re.fullmatch(r"[12]\d{3}", sheet.name.strip())]
-    if options.sheet is None and candidates.years_of(yearly) and options.supply is None:
+    names = [sheet.name.strip() for sheet in every]
+    yearly = [int(name) for name in names if re.fullmatch(r"[12]\d{3}", name)]
+    if options.sheet is None and options.supply is None and len(set(yearly)) == len(yearly) > 1:
         if options.year is not None and not isinstance(options.year, list | tuple | range):
             return _from_sheets(file, every, replace(options, sheet=options.year, year=None))
-        years = (
-            sorted(candidates.years_of(yearly) or [])
-            if options.year is None
-            else list(options.year)
-        )
+        years = sorted(yearly) if options.year is None else list(options.year)
         networks = (
             _from_sheets(file, every, replace(options, sheet=year, year=None)) for year in years
         )

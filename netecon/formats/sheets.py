@@ -9,9 +9,8 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from netecon.errors import UnreadableFile
 from netecon.formats import limits
-from netecon.formats.cells import EMPTY, Cells, as_text, clean
+from netecon.formats.cells import Cells, as_text, clean
 from netecon.formats.numbers import Notation, Place
 from netecon.networks.audit import Finding
 
@@ -137,19 +136,6 @@ def workbook_grid(name: str, rows: list[list[Any]]) -> Grid:
     width = len(rows[0]) if rows else 0
     limits.check_cells(name, len(rows), width)
     return Grid(Cells.of_values([v for row in rows for v in row]), width, np.arange(len(rows)) + 1)
-
-
-def check_no_overflow(sheet: Sheet, rows: np.ndarray, width: int) -> None:
-    """Refuse rows of a text file that have more fields than its header."""
-    beyond = np.arange(width, sheet.grid.width)
-    if len(beyond):
-        filled = (sheet.grid.block(rows, beyond).kinds() != EMPTY).reshape(len(rows), len(beyond))
-        if filled.any():
-            raise UnreadableFile(
-                f"There are more fields on {sheet.place(rows[filled.any(axis=1).argmax()])} than "
-                f"the {width} of the header. A value with {sheet.notation.separator!r} in it "
-                "needs quotes."
-            )
 
 
 def column_letters(column: int) -> str:

@@ -17,7 +17,7 @@ from netecon.formats.matching import Keys, code_and_name, match
 from netecon.formats.options import Options
 from netecon.formats.panels import Labelling, Panel, labellings
 from netecon.networks import InputOutputNetwork
-from netecon.networks.audit import Finding, announce, note
+from netecon.networks.audit import Finding, announce, announce_repairs, note
 
 Pairing = tuple[Labelling, Labelling, np.ndarray, np.ndarray]
 
@@ -68,7 +68,7 @@ def symmetric_table(
         pd.DataFrame(used, products, industries),
         Accounts(demand, demand).final_demand(products) if len(demand) else None,
         imports=imports,
-        audit=[announce(finding) if finding.repaired else finding for finding in audit],
+        audit=announce_repairs(audit),
         **{"unit": use.panel.unit} | options.for_network,
     )
     if not all(names):

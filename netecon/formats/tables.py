@@ -22,7 +22,7 @@ from netecon.formats.matrices import matrix_network
 from netecon.formats.node_tables import AMOUNTS, joined_nodes, usual_name
 from netecon.formats.options import Options
 from netecon.networks import InputOutputNetwork, Network, ProductionNetwork
-from netecon.networks.audit import Finding, announce, quiet_repair
+from netecon.networks.audit import Finding, announce_repairs, quiet_repair
 
 # Past this gap between sales and output, a national table is not symmetric at all.
 MOST_GAP = 0.2
@@ -194,7 +194,7 @@ def _input_output(
         nodes,
         final_demand=demand if demand.shape[1] else None,
         satellites=pd.DataFrame(accounts.satellites, index=labels) if accounts.satellites else None,
-        audit=[announce(finding) if finding.repaired else finding for finding in findings + more],
+        audit=announce_repairs(findings + more),
         **parts,
     )
     return as_kind(

@@ -15,11 +15,11 @@ from pyarrow import csv as arrow_csv
 
 from netecon.errors import TooLarge, UnreadableFile
 from netecon.formats import limits
-from netecon.formats.cells import Cells, clean
+from netecon.formats.cells import EMPTY, Cells, clean
 from netecon.formats.encodings import find_encoding
 from netecon.formats.numbers import Notation, Place
 from netecon.formats.options import Options
-from netecon.formats.sheets import HEAD_ROWS, Grid, Sheet, check_no_overflow
+from netecon.formats.sheets import HEAD_ROWS, Grid, Sheet
 from netecon.formats.sources import Source
 
 # Longer files go to Arrow's parser, which is quicker but takes only rows of one length.
@@ -152,7 +152,16 @@ class TextSheet(Sheet):
         return [Cells(table[names[column]]) for column in wanted]
 
     def _check_width(self, rows: np.ndarray, width: int) -> None:
-        check_no_overflow(self, rows, width)
+        """Refuse rows that have more fields than the header."""
+        beyond = np.arange(width, self.grid.width)
+        if len(beyond):
+            filled = self.grid.block(rows, beyond).kinds() != EMPTY
+            if filled.any():
+                raise UnreadableFile(
+                    f"There are more fields on {self.place(rows[filled.argmax() // len(beyond)])} "
+                    f"than the {width} of the header. A value with {self._separator!r} in it "
+                    "needs quotes."
+                )
 
 
 def _read_in_blocks(*arguments: Any) -> pa.Table:

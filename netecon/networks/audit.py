@@ -73,6 +73,11 @@ def announce(finding: Finding) -> Finding:
     return finding
 
 
+def announce_repairs(findings: Iterable[Finding]) -> list[Finding]:
+    """The findings of a reading that stands, with a warning for each quiet repair."""
+    return [announce(finding) if finding.repaired else finding for finding in findings]
+
+
 def _finding(
     code: str, message: str, labels: Iterable[Any], count: int | None, *, repaired: bool
 ) -> Finding:

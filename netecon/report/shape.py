@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from netecon import ordering, structure
+from netecon import centrality, ordering, structure
 from netecon.errors import NotDefined
 from netecon.networks import Network
 from netecon.report.parts import Picture, Section, Subject, Table, largest
@@ -180,8 +180,7 @@ def ordering_section(subject: Subject) -> Section:
     net = subject.net
     _require_links(net)
     order = ordering.acyclic_order(net, rng=subject.seed)
-    strength = pd.Series(net.flows().sum(axis=0) + net.flows().sum(axis=1), net.labels)
-    major = order.order[order.order.isin(largest(strength, 30))]
+    major = order.order[order.order.isin(largest(centrality.strength(net), 30))]
     ends = min(3, len(major) // 2)
     first, last = major[:ends], major[-ends:]
     nodes, backwards = subject.words.nodes, percent(order.share_of_value)

@@ -17,12 +17,6 @@ def price_index(shares: np.ndarray, prices: Any, elasticity: float, axis: int = 
         return mean ** (1 / (1 - elasticity))
 
 
-def new_shares(shares: np.ndarray, prices: Any, elasticity: float, axis: int = 0) -> np.ndarray:
-    """Spending shares after prices change by the factors `prices`: s·p^(1−σ), adding up to 1."""
-    tilted = _tilted(shares, prices, elasticity)
-    return ratio(tilted, tilted.sum(axis=axis, keepdims=True))
-
-
 def _tilted(shares: np.ndarray, prices: Any, elasticity: float) -> np.ndarray:
     with np.errstate(invalid="ignore"):
         return np.where(shares > 0, shares * np.power(prices, 1.0 - elasticity), 0.0)

@@ -44,11 +44,13 @@ def fixed_point(
     max_iter: int = 1000,
     memory: int = 8,
     damping: float = 1.0,
+    plain_steps: int = 0,
 ) -> FixedPoint:
     """Iterate until `update` moves no element by more than `tol`, or raise `NotConverged`.
 
     Each step mixes the last `memory` ones (Anderson 1965); 0 gives plain iteration. A mixed step
     that fails is undone and the memory cleared. Iterate on logarithms to keep values positive.
+    Mixing starts after `plain_steps`.
     """
     check_limits(tol, max_iter)
     shape, x = np.shape(start), np.array(start, dtype=float).ravel()
@@ -69,7 +71,7 @@ def fixed_point(
             raise NotConverged(f"{what} diverged after {iteration:,} iterations.")
         least, plain = min(least, residual), x + damping * gap
         x = plain
-        if memory and last is not None:
+        if memory and last is not None and iteration > plain_steps:
             slot = stored % memory
             gap_changes[slot], step_changes[slot] = gap - last[0], plain - last[1]
             stored += 1
